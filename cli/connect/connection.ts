@@ -1,0 +1,16 @@
+import type { ResourceClient } from '../../crds/client/contract.js';
+import type { KeyStore } from '../../operator/vault/key-store.js';
+import type { GatewayClient } from './gateway-client.js';
+import type { ConnectOptions } from './options.js';
+
+/** A store, whether local or in a cluster. */
+export interface Connection {
+  resources: ResourceClient;
+  gateway: GatewayClient;
+  /** From `-n`, else from the kubeconfig's context, else `default`. */
+  namespace: string;
+  keys: KeyStore;
+  close(): void | Promise<void>;
+}
+
+export type { ConnectOptions };
