@@ -6,7 +6,9 @@ import { GatewayClient } from './gateway-client.js';
 
 export async function connectLocal(dir: string, namespace: string): Promise<Connection> {
   const { keyFile } = await import('../local/key-file.js').catch(Promise.reject.bind(Promise));
-  const { remoteResources } = await import('../local/remote-resources.js').catch(Promise.reject.bind(Promise));
+  const { remoteResources } = await import('../local/remote-resources.js').catch(
+    Promise.reject.bind(Promise),
+  );
   const advice = `start it with: ringvault local up --dir ${dir}`;
   const read = (name: string): Promise<string> =>
     readFile(join(dir, name), 'utf8').catch((cause: NodeJS.ErrnoException) => {

@@ -45,7 +45,8 @@ export function guardedLookup(
     resolve(host)
       .then((found) => permitted(host, found, allowed))
       .then(
-        (found) => (options.all ? done(null, found) : done(null, found[0]!.address, found[0]!.family)),
+        (found) =>
+          options.all ? done(null, found) : done(null, found[0]!.address, found[0]!.family),
         (error: Error) => done(error, ''),
       );
   };

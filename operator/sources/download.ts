@@ -29,7 +29,7 @@ class Progress {
 /** The body as the server sends it: a Content-Encoding is not undone. */
 export async function* download(options: DownloadOptions): AsyncGenerator<Uint8Array> {
   const progress = new Progress();
-  for (let failures = 0; ; ) {
+  for (let failures = 0; ;) {
     try {
       for await (const chunk of attempt(await options.url(), progress, options)) {
         progress.size += chunk.length;
