@@ -1,7 +1,7 @@
 // Bundles the command and the library into dist/, and each image's programs into dist/images/.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
 const WORKER = { 'block-worker': 'core/block/worker.ts' };
@@ -38,7 +38,8 @@ for (const [outdir, all] of Object.entries(BUNDLES)) {
     platform: 'node',
     target: 'node20',
     banner: { js: BANNER },
-    outExtension: { '.js': '.js' },
     logLevel: 'warning',
   });
+  // An image has no package.json of ours above it to say that these are ES modules.
+  if (outdir !== 'dist') await writeFile(`${outdir}/package.json`, '{ "type": "module" }\n');
 }
