@@ -4,7 +4,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { createSecureContext, type TlsOptions } from 'node:tls';
+import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import { RingvaultError, messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 
@@ -13,10 +13,13 @@ export interface ServeOptions {
   host?: string;
   /** A free one by default. */
   port?: number;
-  /** A folder with tls.crt, tls.key and perhaps ca.crt. Without it, the server speaks plain HTTP. */
+  /** A folder with tls.crt and tls.key. Without it, the server speaks plain HTTP. */
   tlsDir?: string;
-  /** More TLS settings, such as `requestCert`. A `ca` given here replaces ca.crt. */
-  tls?: TlsOptions;
+  /**
+   * Makes the server ask clients for a certificate from this CA (PEM). One is not required, so look
+   * at `socket.authorized`. It is called again whenever `tlsDir` is read.
+   */
+  clientCa?: () => string | undefined;
   /** How often `tlsDir` is read again. */
   reloadMs?: number;
   /** How long `close` lets requests in flight run before it cuts them. */
@@ -78,13 +81,18 @@ function gracefulClose(server: http.Server, graceMs: number): () => Promise<void
 
 /** Polls, because a Secret mount changes by swapping a symbolic link, which file watches miss. */
 async function tlsServer(dir: string, options: ServeOptions): Promise<https.Server> {
-  const { tls, log, reloadMs = 5_000 } = options;
-  let current = await readTls(dir);
-  const server = https.createServer({ ...SERVER_OPTIONS, ...current, ...tls });
+  const { clientCa, log, reloadMs = 5_000 } = options;
+  let current = await readTls(dir, clientCa?.());
+  const server = https.createServer({
+    ...SERVER_OPTIONS,
+    ...current,
+    requestCert: Boolean(clientCa),
+    rejectUnauthorized: false,
+  });
   const reload = async (): Promise<void> => {
-    const next = await readTls(dir);
+    const next = await readTls(dir, clientCa?.());
     if (JSON.stringify(next) === JSON.stringify(current)) return;
-    server.setSecureContext({ ...next, ...tls });
+    server.setSecureContext(next);
     current = next;
     log?.info({ dir }, 'reloaded the TLS certificate');
   };
@@ -95,11 +103,12 @@ async function tlsServer(dir: string, options: ServeOptions): Promise<https.Serv
   });
 }
 
-async function readTls(dir: string): Promise<{ cert: string; key: string; ca?: string }> {
+async function readTls(dir: string, clientCa?: string): Promise<SecureContextOptions> {
   const read = (name: string): Promise<string> => readFile(join(dir, name), 'utf8');
   try {
     const [cert, key] = await Promise.all([read('tls.crt'), read('tls.key')]);
-    const files = { cert, key, ca: await read('ca.crt').catch(() => undefined) };
+    // An empty list trusts no client, where no list would trust every public CA.
+    const files = { cert, key, ca: clientCa ? [clientCa] : [] };
     createSecureContext(files);
     return files;
   } catch (cause) {

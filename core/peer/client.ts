@@ -12,8 +12,8 @@ import * as replies from './replies.js';
 export interface PeerClientOptions {
   name: string;
   url: string;
-  /** The PEM certificates to trust, in place of the system's. */
-  ca?: string;
+  /** The PEM certificates to trust, in place of the system's. A function is asked on each call. */
+  ca?: Endpoint['ca'];
   /** If set, every call fails with `WrongStore` unless the peer still has this store. */
   store?: string;
   /** An owner's or an auditor's private key. */

@@ -14,7 +14,7 @@ export interface Timeouts {
 export interface Endpoint {
   name: string;
   url: string;
-  ca?: string;
+  ca?: string | (() => string | undefined);
   timeouts: Timeouts;
 }
 
@@ -62,7 +62,7 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
     const request = transport.request(url + call.path, {
       method,
       headers,
-      ca,
+      ca: typeof ca === 'function' ? ca() : ca,
       agent: transport.agent,
     });
     let phase: 'connecting' | 'waiting' | 'receiving' | 'settled' = 'connecting';
