@@ -1,0 +1,125 @@
+import { randomBytes } from 'node:crypto';
+import * as assert from 'uvu/assert';
+import { spotCheck } from '../../../core/audit/merkle/spot-check.js';
+import { MAX_SHARD_SIZE } from '../../../core/shard/merkle.js';
+import { rejects, type suite } from '../../../core/testing/suite.js';
+import { all, newFileId, newShard, startTestPeer, type Context } from '../../testing/peers.js';
+import type { Backend } from '../backend.js';
+
+const text = (...pieces: string[]): Buffer[] => pieces.map((piece) => Buffer.from(piece));
+
+async function read(backend: Backend, key: string, offset = 0, length = 100) {
+  return (await backend.read(key, offset, Buffer.alloc(length)))?.toString();
+}
+
+/** What every backend must do. `open` gives an empty one. */
+export function backendContract(
+  test: ReturnType<typeof suite>,
+  open: (context: Context) => Promise<Backend>,
+): void {
+  const it = (title: string, body: (backend: Backend, context: Context) => Promise<void>) =>
+    test(title, async (context) => body(await open(context), context));
+
+  it('reads ranges, short at the end', async (backend) => {
+    await backend.write('a/b/c', text('0123', '', '456789'));
+    assert.is(await read(backend, 'a/b/c'), '0123456789');
+    assert.is(await read(backend, 'a/b/c', 3, 4), '3456');
+    assert.is(await read(backend, 'a/b/c', 8, 4), '89');
+    assert.is(await read(backend, 'a/b/c', 10, 4), '');
+    assert.is(await read(backend, 'a/b/c', 2, 0), '');
+  });
+
+  it('tells an empty object from none', async (backend) => {
+    await backend.write('empty', text(''));
+    assert.is(await read(backend, 'empty'), '');
+    assert.is(await read(backend, 'none'), undefined);
+    assert.is(await read(backend, 'no/such/folder'), undefined);
+  });
+
+  it('keeps one whole write out of many at once', async (backend) => {
+    const versions = Array.from({ length: 8 }, () => randomBytes(200_000));
+    await Promise.all(versions.map((bytes) => backend.write('new/key', [bytes])));
+    const kept = await backend.read('new/key', 0, Buffer.alloc(300_000));
+    assert.ok(versions.some((bytes) => bytes.equals(kept!)));
+  });
+
+  it('creates an object only once', async (backend) => {
+    const createAndRead = async (value: string) => {
+      await backend.create('id', text(value));
+      return read(backend, 'id');
+    };
+    const seen = await Promise.all(['a', 'b', 'c', 'd'].map(createAndRead));
+    assert.is(new Set([...seen, await createAndRead('e')]).size, 1);
+  });
+
+  it('removes and counts', async (backend) => {
+    for (const key of ['f/1', 'f/2', 'g']) await backend.write(key, text('12345'));
+    assert.is(await backend.countBytes(), 15);
+    await backend.remove(['f/1', 'f/absent', 'absent/too']);
+    await backend.remove([]);
+    assert.is(await read(backend, 'f/1'), undefined);
+    assert.is(await backend.countBytes(), 10);
+  });
+
+  it('lists objects and folders in order, in pages', async (backend) => {
+    const names = ['000', '007', '1e5', '200', 'abc'];
+    for (const name of names.toReversed()) {
+      await backend.write(`objects/${name}`, text('xy'));
+      for (const inner of ['a', 'z/z']) await backend.write(`folders/${name}/${inner}`, text('xy'));
+    }
+    for (const [folder, size] of Object.entries({ objects: 2, folders: 0 })) {
+      const entries = [];
+      for (let after: string | undefined = ''; after !== undefined;) {
+        const page = await backend.list(folder, after, 2);
+        assert.ok(page.entries.length <= 2);
+        entries.push(...page.entries);
+        after = page.next;
+      }
+      assert.equal(
+        entries,
+        names.map((name) => ({ name, size })),
+      );
+    }
+    assert.equal((await backend.list('nothing', '', 2)).entries, []);
+  });
+
+  it('carries a peer through the life of a file', async (backend, context) => {
+    const { client, auditorClient } = await startTestPeer(context, 'peer-1', { backend });
+    const [file, fence] = [newFileId(), { fence: 1 }];
+    const shards = [0, 1, 16_384, 16_385, MAX_SHARD_SIZE].map(newShard);
+    await Promise.all(shards.map(({ name, bytes }) => client.putShard(file, name, bytes, fence)));
+    for (const { name, bytes } of shards) {
+      const into = Buffer.alloc(bytes.length);
+      await auditorClient.getShard(file, name, into);
+      assert.ok(into.equals(bytes));
+      assert.ok(await client.checkShard(file, name, fence));
+      if (bytes.length) assert.ok(await spotCheck(auditorClient, file, name, bytes.length));
+    }
+    const listed = shards.map(({ name, bytes }) => ({ name, size: bytes.length }));
+    assert.equal(
+      await all(client.listShards(file)),
+      listed.sort((a, b) => (a.name < b.name ? -1 : 1)),
+    );
+    assert.equal(await all(client.listFiles()), [{ id: file, hasShards: true }]);
+
+    const { name } = shards[1]!;
+    await client.putTags(file, name, Buffer.from('tags'), fence);
+    assert.is((await client.getTags(file, name))?.toString(), 'tags');
+    await client.deleteShards(
+      file,
+      shards.map((shard) => shard.name),
+      { fence: 2 },
+    );
+    assert.is(await client.getTags(file, name), undefined);
+    await rejects(client.getShard(file, name, Buffer.alloc(1)), /^Missing/);
+    assert.not(await spotCheck(auditorClient, file, name, 1));
+    assert.equal(await all(client.listFiles()), [{ id: file, hasShards: false }]);
+  });
+
+  it('gives agents that share it one store id', async (backend, context) => {
+    const peers = await Promise.all(
+      ['a', 'b', 'c'].map((name) => startTestPeer(context, name, { backend })),
+    );
+    assert.is(new Set(peers.map((peer) => peer.store)).size, 1);
+  });
+}

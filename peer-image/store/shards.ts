@@ -1,0 +1,165 @@
+import pLimit from 'p-limit';
+import { RingvaultError, hasReason } from '../../core/errors.js';
+import {
+  FILE_ID_PATTERN,
+  MAX_PAGE_ITEMS,
+  MAX_TAGS_SIZE,
+  SHARD_NAME_PATTERN,
+  type ListedFile,
+  type ListedShard,
+  type Page,
+} from '../../core/peer/protocol.js';
+import {
+  HEADER_SIZE,
+  decodeHeader,
+  encodeShard,
+  lengthFromStoredSize,
+  storedSize,
+  type StoredShard,
+} from '../../core/shard/format.js';
+import {
+  HASH_SIZE,
+  MAX_SHARD_SIZE,
+  leafCount,
+  leafHashes,
+  nameFromLeaves,
+} from '../../core/shard/merkle.js';
+import type { Backend, Listing } from '../backend/backend.js';
+import { FILES_FOLDER, shardKey, shardsFolder, tagsKey } from './layout.js';
+import { ENVELOPE_SIZE, encodeRecord, readRecord } from './record.js';
+import type { Space } from './space.js';
+
+/** One byte over, to notice an object that has grown. */
+export const CHECK_SCRATCH_SIZE = storedSize(MAX_SHARD_SIZE) + 1;
+export const TAGS_SCRATCH_SIZE = ENVELOPE_SIZE + MAX_TAGS_SIZE;
+/** Each file in a page costs a listing of its own. */
+const FILES_PER_PAGE = 1000;
+
+/** Shards and their tags. Callers hold the file's fence, and lend the buffers. */
+export class Shards {
+  readonly #backend: Backend;
+  readonly #space: Space;
+
+  constructor(backend: Backend, space: Space) {
+    this.#backend = backend;
+    this.#space = space;
+  }
+
+  /** Always writes, so that a damaged copy is replaced. */
+  async put(file: string, name: string, bytes: Uint8Array): Promise<void> {
+    const hashes = leafHashes(bytes);
+    if (nameFromLeaves(bytes.length, hashes) !== name) {
+      throw new RingvaultError('Invalid', `the bytes sent are not those of shard ${name}`);
+    }
+    await this.#space.writeBulk(shardKey(file, name), encodeShard(bytes, hashes));
+  }
+
+  /** The bytes, unchecked. `scratch` is `HEADER_SIZE` longer than the caller expects them to be. */
+  async get(file: string, name: string, scratch: Uint8Array): Promise<Uint8Array> {
+    const stored = await this.#backend.read(shardKey(file, name), 0, scratch);
+    if (!stored) throw missing(name);
+    const length = lengthIn(stored);
+    if (length !== scratch.length - HEADER_SIZE || stored.length < scratch.length) {
+      const message = `its copy of shard ${name} has another length or an unknown format`;
+      throw new RingvaultError('Missing', message);
+    }
+    return stored.subarray(HEADER_SIZE);
+  }
+
+  async check(file: string, name: string, scratch: Uint8Array): Promise<boolean> {
+    const stored = await this.#backend.read(shardKey(file, name), 0, scratch);
+    const length = lengthIn(stored);
+    if (length === undefined || stored?.length !== storedSize(length)) return false;
+    const hashes = leafHashes(stored.subarray(HEADER_SIZE, HEADER_SIZE + length));
+    const treeIntact = Buffer.compare(hashes, stored.subarray(HEADER_SIZE + length)) === 0;
+    return treeIntact && nameFromLeaves(length, hashes) === name;
+  }
+
+  async open(file: string, name: string): Promise<StoredShard | undefined> {
+    if (!FILE_ID_PATTERN.test(file) || !SHARD_NAME_PATTERN.test(name)) return undefined;
+    const range = (key: string, start: number, end: number): Promise<Uint8Array | undefined> =>
+      this.#backend.read(key, start, Buffer.allocUnsafe(Math.max(0, end - start)));
+    const body = async (start: number, end: number): Promise<Uint8Array> =>
+      (await range(shardKey(file, name), HEADER_SIZE + start, HEADER_SIZE + end)) ??
+      Buffer.alloc(0);
+
+    const length = lengthIn(await range(shardKey(file, name), 0, HEADER_SIZE));
+    if (length === undefined) return undefined;
+    return {
+      length,
+      read: (offset, size) => body(offset, Math.min(offset + size, length)),
+      leafHashes: () => body(length, length + leafCount(length) * HASH_SIZE),
+      readTags: (offset, size) => {
+        const start = ENVELOPE_SIZE + offset;
+        return range(tagsKey(file, name), start, Math.min(start + size, TAGS_SCRATCH_SIZE));
+      },
+    };
+  }
+
+  /** Tags go first: no listing would show tags that outlived their shard. */
+  async delete(file: string, names: string[]): Promise<void> {
+    await this.#space.remove(names.map((name) => tagsKey(file, name)));
+    await this.#space.remove(names.map((name) => shardKey(file, name)));
+  }
+
+  async putTags(file: string, name: string, tags: Uint8Array): Promise<void> {
+    if (!(await this.#backend.read(shardKey(file, name), 0, Buffer.alloc(1)))) throw missing(name);
+    await this.#space.writeBulk(tagsKey(file, name), encodeRecord(tags));
+  }
+
+  getTags(file: string, name: string, scratch: Uint8Array): Promise<Uint8Array | undefined> {
+    return readRecord(this.#backend, tagsKey(file, name), scratch);
+  }
+
+  async list(file: string, after: string): Promise<Page<ListedShard>> {
+    const { entries, next } = await this.#page(
+      shardsFolder(file),
+      after,
+      MAX_PAGE_ITEMS,
+      SHARD_NAME_PATTERN,
+    );
+    return {
+      items: entries.map(({ name, size }) => ({ name, size: lengthFromStoredSize(size) })),
+      next,
+    };
+  }
+
+  async listFiles(after: string): Promise<Page<ListedFile>> {
+    const { entries, next } = await this.#page(
+      FILES_FOLDER,
+      after,
+      FILES_PER_PAGE,
+      FILE_ID_PATTERN,
+    );
+    const describe = async (id: string): Promise<ListedFile> => {
+      const first = await this.#page(shardsFolder(id), '', 1, SHARD_NAME_PATTERN);
+      return { id, hasShards: first.entries.length > 0 };
+    };
+    const inTurn = pLimit(8);
+    return { items: await Promise.all(entries.map(({ name }) => inTurn(describe, name))), next };
+  }
+
+  /** Passes over whatever else somebody has put in the folder. */
+  async #page(folder: string, after: string, limit: number, ours: RegExp): Promise<Listing> {
+    for (;;) {
+      const { entries: all, next } = await this.#backend.list(folder, after, limit);
+      const entries = all.filter(({ name }) => ours.test(name));
+      if (next === undefined) return { entries };
+      if (entries.length > 0) return { entries, next: entries.at(-1)!.name };
+      after = next;
+    }
+  }
+}
+
+function lengthIn(stored: Uint8Array | undefined): number | undefined {
+  try {
+    return stored && decodeHeader(stored);
+  } catch (error) {
+    if (hasReason(error, 'Damaged')) return undefined;
+    throw error;
+  }
+}
+
+function missing(name: string): RingvaultError {
+  return new RingvaultError('Missing', `it does not hold shard ${name}`);
+}
