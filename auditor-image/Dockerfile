@@ -1,0 +1,8 @@
+# The auditor. `npm run images` builds this, with dist/images/auditor as the context.
+ARG BASE=docker.io/library/node:24-slim
+FROM ${BASE}
+LABEL org.opencontainers.image.title="ringvault-auditor" org.opencontainers.image.licenses="Apache-2.0"
+COPY . /app/
+ENV NODE_ENV=production
+USER 1000:1000
+ENTRYPOINT ["node", "/app/main.js"]

@@ -1,0 +1,31 @@
+// usage: npm run test:cluster [-- FILTER…]   Runs the *.cluster.ts files on a cluster of its own.
+//        npm run test:cluster -- --up        Only starts that cluster, and keeps it until Ctrl-C.
+//        npm run test:cluster -- --load      Gives the running cluster newly built images.
+// With RINGVAULT_TEST_KUBECONFIG set, the tests run on that cluster instead: see docs/install.md.
+import { parseArgs } from 'node:util';
+import { findTests, runTests } from '../../scripts/test-runner.js';
+import { ENTER, loadImages, startCluster } from './harness/cluster.js';
+
+const { values: mode, positionals: filters } = parseArgs({
+  options: { up: { type: 'boolean' }, load: { type: 'boolean' } },
+  allowPositionals: true,
+});
+
+// Exiting is what removes the cluster, and a signal's default action would skip that.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(130));
+
+if (mode.up) {
+  await startCluster();
+  await loadImages();
+  console.log(`ready; try: ${ENTER} kubectl get nodes`);
+} else if (mode.load) {
+  await loadImages();
+} else {
+  const ownCluster = !process.env.RINGVAULT_TEST_KUBECONFIG;
+  if (ownCluster) {
+    await startCluster();
+    await loadImages();
+  }
+  const files = await findTests('.', 'cluster', filters);
+  process.exit((await runTests(files, { prefix: ownCluster ? [ENTER] : [] })) ? 0 : 1);
+}
