@@ -1,5 +1,6 @@
 // The parts of other kinds' status that auditors write.
 import { z } from 'zod';
+import { VERDICTS } from '../core/audit/standing.js';
 import { time } from './schema/fields.js';
 
 export const trustSchema = z
@@ -8,19 +9,32 @@ export const trustSchema = z
     level: z
       .string()
       .describe('The level of that score, which sets how often the peer is audited.'),
+    streak: z
+      .int()
+      .optional()
+      .describe('Challenges passed in a row, towards the next clean cycle.'),
+    lastPassTime: time.optional().describe('When the peer last passed a challenge.'),
+    lastChange: z.string().optional().describe('Why the score last changed.'),
+    unlogged: z
+      .array(z.string())
+      .optional()
+      .describe('Signed changes that the score includes, on their way to the history.'),
   })
   .describe('How far the auditors trust this peer.');
 
 export const damageSchema = z.object({
   peer: z.string().describe('The peer that should have the shard.'),
   shard: z.string().describe('The name of the shard.'),
-  scheme: z.string().describe('What found it: an audit scheme, or Read.'),
+  scheme: z.string().describe('What found it: an audit scheme, Inventory, Scrub or Read.'),
+  reason: z.string().optional().describe('Wrong, Missing or Stalled.'),
   time: time.describe('When it was found.'),
+  counted: z.boolean().optional().describe("The peer's trust and the history include it."),
+  repairTime: time.optional().describe('When it was mended, or ceased to matter.'),
 });
 
 export const lastAuditSchema = z
   .object({
-    result: z.enum(['Passed', 'Failed', 'TimedOut', 'Offline']).describe('The worst verdict.'),
+    result: z.enum(VERDICTS).describe('The worst verdict.'),
     time: time.describe('When the audit ended.'),
     message: z.string().describe('What was checked, and which peers failed.'),
     request: z
@@ -36,9 +50,24 @@ export const MAX_DAMAGE = 64;
 export const recordStatusSchema = z.object({
   /** Copied to the StoredFile as it is. */
   audit: lastAuditSchema.optional(),
-  /** Auditors and readers add to it; the repair takes away what it has mended. */
+  proof: z.string().optional().describe('The latest audit, as a signed statement.'),
+  audited: z.string().optional().describe('The write and the repair that it came after.'),
+  scrubTime: time.optional().describe('When every byte was last checked.'),
+  /** Auditors and readers add to it, the repair sets `repairTime`, and auditors then take away. */
   damage: z.array(damageSchema).optional(),
+  repairs: z.int().optional().describe('How many repairs have left that list for the history.'),
+  cursors: z
+    .record(z.string(), z.int())
+    .optional()
+    .describe("How many of each annex's one-time challenges are spent."),
+  untaggedTime: time.optional().describe('When a peer was last found to lack BLS tags.'),
 });
 
 export type Trust = z.infer<typeof trustSchema>;
 export type Damage = z.infer<typeof damageSchema>;
+export type LastAudit = z.infer<typeof lastAuditSchema>;
+
+/** The damage that awaits repair. */
+export function openDamage(status: { damage?: Damage[] } | undefined): Damage[] {
+  return status?.damage?.filter((each) => !each.repairTime) ?? [];
+}

@@ -1,4 +1,5 @@
 import { AuditPolicy } from './audit-policy.js';
+import { AuditLog } from './internal/audit-log.js';
 import { FileRecord } from './internal/file-record.js';
 import { NodeTable } from './internal/node-table.js';
 import { Ring } from './internal/ring.js';
@@ -7,4 +8,4 @@ import { StoragePeer } from './storage-peer.js';
 import { StoredFile } from './stored-file.js';
 
 export const PUBLIC_KINDS: Definition[] = [StoragePeer, StoredFile, AuditPolicy];
-export const INTERNAL_KINDS: Definition[] = [Ring, NodeTable, FileRecord];
+export const INTERNAL_KINDS: Definition[] = [Ring, NodeTable, FileRecord, AuditLog];

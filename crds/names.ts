@@ -18,4 +18,6 @@ export const ANNOTATIONS = {
 export const LABELS = {
   /** A StoredFile may read a Secret only if this is "true" on it. */
   source: `${GROUP}/source`,
+  /** On an auditor's Lease and on an AuditLog: the AuditPolicy that it belongs to. */
+  auditPolicy: `${GROUP}/audit-policy`,
 } as const;

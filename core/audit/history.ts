@@ -41,7 +41,13 @@ const statementSchema = z.discriminatedUnion('type', [
     file,
     shard: z.string(),
   }),
-  z.strictObject({ type: z.literal('CleanCycle'), ...common, ...change, challenges: count }),
+  z.strictObject({
+    type: z.literal('CleanCycle'),
+    ...common,
+    ...change,
+    cycles: count,
+    cycleLength: count,
+  }),
   /** One auditor's verdicts from `since` to `time`, by peer and scheme. */
   z.strictObject({
     type: z.literal('Tally'),

@@ -15,6 +15,10 @@ const spec = z.object({
     .boolean()
     .optional()
     .describe('Stops the deletion of shards that no file needs.'),
+  delegations: z
+    .array(z.object({ id: z.string(), name: z.string(), expiryTime: z.string() }))
+    .optional()
+    .describe('Who may audit from outside. A bundle that is not listed here is refused.'),
 });
 
 const status = z.object({

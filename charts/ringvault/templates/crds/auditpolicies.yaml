@@ -93,6 +93,20 @@ spec:
                   type: string
                   maxLength: 32
                   pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,4}$
+                  x-kubernetes-validations:
+                    - rule: self.matches('[1-9]')
+                      message: must be longer than zero
+                timeout:
+                  default: 10s
+                  description: >-
+                    How long a peer has for the first try of a challenge. It doubles with each try,
+                    up to eight times this.
+                  type: string
+                  maxLength: 32
+                  pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,4}$
+                  x-kubernetes-validations:
+                    - rule: self.matches('[1-9]')
+                      message: must be longer than zero
                 cycleLength:
                   default: 256
                   description: How many challenges a peer must pass in a row to gain trust.
@@ -108,6 +122,18 @@ spec:
                   type: string
                   maxLength: 8
                   pattern: ^-(1|0\.[0-9]*[1-9][0-9]*)$
+                hashChallenge:
+                  description: Settings of the HashChallenge scheme.
+                  type: object
+                  properties:
+                    retentionYears:
+                      description: >-
+                        Computes the challenges for this many years at once. If left out, a few
+                        cycles are computed at a time.
+                      type: integer
+                      minimum: 1
+                      maximum: 30
+                      format: int64
                 parityToken:
                   description: Settings of the ParityToken scheme.
                   type: object
@@ -118,6 +144,34 @@ spec:
                         Hides the parity of blocks written from now on, so that not even all peers
                         together can forge it.
                       type: boolean
+                deepScrub:
+                  description: Reads and checks every shard in the background. Off if left out.
+                  type: object
+                  properties:
+                    period:
+                      default: 30d
+                      description: How often every byte of each file is read.
+                      type: string
+                      maxLength: 32
+                      pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    bandwidth:
+                      default: 16Mi
+                      description: The bytes a second that each auditor may read for it; 0 is no limit.
+                      type: string
+                      maxLength: 24
+                      pattern: ^([0-9]{1,16}(?:\.[0-9]{1,3})?)(k|M|G|T|P|Ki|Mi|Gi|Ti|Pi)?$
+                keepHistory:
+                  default: 90d
+                  description: How long signed history is kept. The oldest also goes once 256 pages are full.
+                  type: string
+                  maxLength: 32
+                  pattern: ^([0-9]{1,6}(ms|s|m|h|d)){1,4}$
+                  x-kubernetes-validations:
+                    - rule: self.matches('[1-9]')
+                      message: must be longer than zero
                 auditors:
                   description: The auditor pods.
                   default: {}

@@ -449,6 +449,16 @@ spec:
                     - time
                     - message
                   description: The latest audit.
+                proof:
+                  description: The latest audit, as a signed statement.
+                  type: string
+                audited:
+                  description: The write and the repair that it came after.
+                  type: string
+                scrubTime:
+                  description: When every byte was last checked.
+                  type: string
+                  format: date-time
                 damage:
                   type: array
                   items:
@@ -462,14 +472,38 @@ spec:
                         description: The name of the shard.
                       scheme:
                         type: string
-                        description: 'What found it: an audit scheme, or Read.'
+                        description: 'What found it: an audit scheme, Inventory, Scrub or Read.'
+                      reason:
+                        description: Wrong, Missing or Stalled.
+                        type: string
                       time:
                         type: string
                         format: date-time
                         description: When it was found.
+                      counted:
+                        description: The peer's trust and the history include it.
+                        type: boolean
+                      repairTime:
+                        description: When it was mended, or ceased to matter.
+                        type: string
+                        format: date-time
                     required:
                       - peer
                       - shard
                       - scheme
                       - time
+                repairs:
+                  description: How many repairs have left that list for the history.
+                  type: integer
+                  format: int64
+                cursors:
+                  description: How many of each annex's one-time challenges are spent.
+                  type: object
+                  additionalProperties:
+                    type: integer
+                    format: int64
+                untaggedTime:
+                  description: When a peer was last found to lack BLS tags.
+                  type: string
+                  format: date-time
 {{- end }}

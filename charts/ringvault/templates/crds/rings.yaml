@@ -79,6 +79,22 @@ spec:
                 pauseCollection:
                   description: Stops the deletion of shards that no file needs.
                   type: boolean
+                delegations:
+                  description: Who may audit from outside. A bundle that is not listed here is refused.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      id:
+                        type: string
+                      name:
+                        type: string
+                      expiryTime:
+                        type: string
+                    required:
+                      - id
+                      - name
+                      - expiryTime
               default: {}
             status:
               type: object

@@ -259,6 +259,22 @@ spec:
                     level:
                       type: string
                       description: The level of that score, which sets how often the peer is audited.
+                    streak:
+                      description: Challenges passed in a row, towards the next clean cycle.
+                      type: integer
+                      format: int64
+                    lastPassTime:
+                      description: When the peer last passed a challenge.
+                      type: string
+                      format: date-time
+                    lastChange:
+                      description: Why the score last changed.
+                      type: string
+                    unlogged:
+                      description: Signed changes that the score includes, on their way to the history.
+                      type: array
+                      items:
+                        type: string
                   required:
                     - score
                     - level
