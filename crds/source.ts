@@ -8,6 +8,14 @@ const sha256 = z
   .optional()
   .describe('The SHA-256 of the content, in hex. Content that differs is not stored.');
 
+const caBundle = z
+  .string()
+  .max(65_536)
+  .optional()
+  .describe('The PEM certificates to trust for the server, in place of the public ones.');
+
+const unixId = z.int().min(1).max(2_147_483_647).optional();
+
 const keyOf = (kind: string) =>
   z.strictObject({
     name: objectName.describe(`The name of a ${kind} in this namespace.`),
@@ -31,9 +39,10 @@ const fields = z.strictObject({
       headersSecretRef: secretRef(
         'A Secret labelled ringvault.dev/source=true whose keys are sent as headers, to this origin only.',
       ).optional(),
+      caBundle,
     })
     .optional()
-    .describe('A download.'),
+    .describe('A download, stored as the server sends it: a Content-Encoding is not undone.'),
   s3: z
     .strictObject({
       endpoint: httpUrl.describe('The address of the S3 server.'),
@@ -41,9 +50,10 @@ const fields = z.strictObject({
       key: z.string().min(1).max(1024).describe('The key of the object.'),
       region: z.string().min(1).max(63).default('us-east-1').describe('The region of the bucket.'),
       secretRef: secretRef(
-        'A Secret labelled ringvault.dev/source=true, with the keys accessKey and secretKey.',
+        'A Secret labelled ringvault.dev/source=true, with the keys accessKey, secretKey and perhaps sessionToken. Leave it out for a public object.',
       ).optional(),
       sha256,
+      caBundle,
     })
     .optional()
     .describe('An object in an S3 bucket.'),
@@ -56,6 +66,8 @@ const fields = z.strictObject({
         .max(1024)
         .describe('The path of the file, from the root of the volume.'),
       sha256,
+      runAsUser: unixId.describe('The user that reads the file; 1000 if left out. Never root.'),
+      runAsGroup: unixId.describe('The group that reads the file; 1000 if left out.'),
     })
     .optional()
     .describe('A file on a volume, which a Job reads.'),

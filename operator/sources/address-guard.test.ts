@@ -5,9 +5,9 @@ import { checkAddress, guardedLookup } from './address-guard.js';
 
 const test = suite('address guard');
 
-function passes(address: string, allowed: string[] = [], host = address): boolean {
+function passes(address: string, allowed: string[] = []): boolean {
   try {
-    checkAddress(host, address, allowed);
+    checkAddress(address, address, allowed);
     return true;
   } catch (error) {
     assert.is(error.reason, 'SourceAddressRefused');
@@ -44,15 +44,6 @@ test('adds the addresses and ranges that the installation allows', () => {
     addresses.map((a) => passes(a, allowed)),
     [true, true, true, true, false, false],
   );
-});
-
-test('an allowed name reaches private ranges, but not the node', () => {
-  const allowed = ['*.svc.example', 'nas.example'];
-  assert.ok(passes('10.0.0.1', allowed, 'files.team.svc.example.'));
-  assert.ok(passes('10.0.0.1', allowed, 'NAS.example'));
-  assert.not(passes('10.0.0.1', allowed, 'notsvc.example'));
-  assert.not(passes('169.254.1.1', allowed, 'nas.example'));
-  assert.not(passes('127.0.0.1', allowed, 'nas.example'));
 });
 
 test('sees through every spelling of an address in a URL', () => {

@@ -8,23 +8,16 @@ type Address = ipaddr.IPv4 | ipaddr.IPv6;
 type Resolve = (host: string) => Promise<{ address: string; family: number }[]>;
 
 const GLOBAL_UNICAST = ipaddr.parseCIDR('2000::/3');
-/** All that an allowed name may lead to: whoever controls a name must not reach the node by it. */
-const PRIVATE_RANGES = ['private', 'uniqueLocal', 'carrierGradeNat'];
 
-/**
- * Throws unless `host` may be reached at `address`. Public addresses always may. `allowed` adds
- * addresses, CIDR ranges, host names and `*.` suffixes.
- */
+/** Throws unless `address` is public, or in one of the `allowed` addresses and CIDR ranges. */
 export function checkAddress(host: string, address: string, allowed: readonly string[]): void {
   const ip = unwrapped(address);
   const range = rangeOf(ip);
-  if (range === 'unicast' || allowed.some((entry) => coversAddress(entry, ip))) return;
-  const byName = !ipaddr.isValid(host) && allowed.some((entry) => coversName(entry, host));
-  if (byName && PRIVATE_RANGES.includes(range)) return;
+  if (range === 'unicast' || allowed.some((entry) => covers(entry, ip))) return;
   const subject = host === address ? `${host} is` : `${host} resolves to`;
   throw new RingvaultError(
     'SourceAddressRefused',
-    `${subject} an address that is not public (${range}); an administrator can add it to the installation's allowed source addresses`,
+    `${subject} an address that is not public (${range}); an administrator can add its network to the setting sources.allowedNetworks`,
   );
 }
 
@@ -83,14 +76,9 @@ function rangeOf(ip: Address): string {
   return unassigned ? 'reserved' : ip.range();
 }
 
-function coversAddress(entry: string, ip: Address): boolean {
+function covers(entry: string, ip: Address): boolean {
   if (ipaddr.isValid(entry)) return unwrapped(entry).toString() === ip.toString();
   if (!ipaddr.isValidCIDR(entry)) return false;
   const range = ipaddr.parseCIDR(entry);
   return range[0].kind() === ip.kind() && ip.match(range);
-}
-
-function coversName(entry: string, host: string): boolean {
-  const [pattern, name] = [entry, host].map((text) => text.toLowerCase().replace(/\.$/, ''));
-  return pattern!.startsWith('*.') ? name!.endsWith(pattern!.slice(1)) : name === pattern;
 }

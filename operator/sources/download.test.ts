@@ -18,7 +18,7 @@ const HALF = 100_000;
 const chunksOf = (url: string, options: Partial<DownloadOptions> = {}) =>
   download({
     url: () => new URL(url),
-    allowedAddresses: ['127.0.0.1'],
+    allowedNetworks: ['127.0.0.1'],
     stallMs: 60_000,
     digestKnown: false,
     signal: new AbortController().signal,
@@ -148,15 +148,15 @@ test('never connects to a refused address, directly, by name or by redirect', as
   const refused = await webServer(defer, (_, response) => response.end('secret'));
   const port = new URL(refused.url).port;
   for (const url of [refused.url, `http://localhost:${port}`]) {
-    await rejects(fetched(url, { allowedAddresses: [] }), /SourceAddressRefused.*loopback/);
+    await rejects(fetched(url, { allowedNetworks: [] }), /SourceAddressRefused.*loopback/);
   }
   // The allowance ends with the first hop, which leaves the second one refused.
-  const allowedAddresses = ['127.0.0.1'];
+  const allowedNetworks = ['127.0.0.1'];
   const first = await webServer(defer, (_, response) => {
-    allowedAddresses.pop();
+    allowedNetworks.pop();
     response.writeHead(302, { location: refused.url }).end();
   });
-  await rejects(fetched(first.url, { allowedAddresses }), /SourceAddressRefused/);
+  await rejects(fetched(first.url, { allowedNetworks }), /SourceAddressRefused/);
   assert.equal([first.requests.length, refused.requests.length], [1, 0]);
 });
 

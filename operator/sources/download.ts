@@ -10,9 +10,14 @@ export const MAX_ATTEMPTS = 3;
 const FIRST_PAUSE_MS = 200;
 const TRANSIENT = ['SourceUnreachable', 'SourceUnavailable', 'SourceStalled', 'SourceCutShort'];
 
-export interface DownloadOptions extends FetchOptions {
+/** A file on a server. */
+export interface Remote extends Pick<FetchOptions, 'credentials' | 'caBundle'> {
   /** Called for each attempt, since a signed URL expires. */
   url(): URL | Promise<URL>;
+  fileName?: string;
+}
+
+export interface DownloadOptions extends Remote, FetchOptions {
   /** Whether the caller checks a digest, and so would notice a body that was cut short. */
   digestKnown: boolean;
 }
@@ -30,6 +35,7 @@ class Progress {
 export async function* download(options: DownloadOptions): AsyncGenerator<Uint8Array> {
   const progress = new Progress();
   for (let failures = 0; ;) {
+    const before = progress.size;
     try {
       for await (const chunk of attempt(await options.url(), progress, options)) {
         progress.size += chunk.length;
@@ -40,6 +46,8 @@ export async function* download(options: DownloadOptions): AsyncGenerator<Uint8A
       return;
     } catch (error) {
       if (!hasReason(error, ...TRANSIENT) || ++failures >= MAX_ATTEMPTS) throw error;
+      // A stall has used up its patience already.
+      if (error.reason === 'SourceStalled' && progress.size === before) throw error;
       await sleep(FIRST_PAUSE_MS * 4 ** (failures - 1), undefined, { signal: options.signal });
     }
   }
@@ -147,7 +155,7 @@ function refusal(url: URL, response: IncomingMessage): RingvaultError {
     return new RingvaultError('SourceNotFound', `${answered}; check the address`);
   }
   if (status === 401 || status === 403) {
-    return new RingvaultError('SourceDenied', `${answered}; check the source's secretRef`);
+    return new RingvaultError('SourceDenied', `${answered}; check the source's credentials`);
   }
   if (status === 408 || status === 429 || status >= 500) {
     return new RingvaultError('SourceUnavailable', `${answered}; it will be asked again`);

@@ -13,7 +13,7 @@ export interface FetchOptions {
   /** Headers that go to the first URL's origin and to no other. */
   credentials?: Record<string, string>;
   caBundle?: string;
-  allowedAddresses: readonly string[];
+  allowedNetworks: readonly string[];
   /** How long the server may say nothing. */
   stallMs: number;
   signal: AbortSignal;
@@ -73,7 +73,7 @@ async function fetchOnce(
   const request = (url.protocol === 'https:' ? httpsGet : httpGet)(url, {
     // A pooled socket could have been opened without the guard.
     agent: false,
-    lookup: guardedLookup(url, options.allowedAddresses),
+    lookup: guardedLookup(url, options.allowedNetworks),
     ca: options.caBundle,
     headers: { 'user-agent': `ringvault/${VERSION}`, ...headers, 'accept-encoding': 'identity' },
     signal: options.signal,
@@ -110,7 +110,7 @@ function redirectTarget(from: URL, location: string): URL {
 function stalled(url: URL, { stallMs }: FetchOptions): RingvaultError {
   return new RingvaultError(
     'SourceStalled',
-    `${shown(url)} sent nothing for ${stallMs / 1000}s; raise the source's stallTimeout if it is only slow`,
+    `${shown(url)} sent nothing for ${stallMs / 1000}s; if it is only slow, raise the setting sources.stallTimeout`,
   );
 }
 

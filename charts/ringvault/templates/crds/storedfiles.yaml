@@ -115,7 +115,7 @@ spec:
                         - name
                         - key
                     http:
-                      description: A download.
+                      description: 'A download, stored as the server sends it: a Content-Encoding is not undone.'
                       type: object
                       properties:
                         url:
@@ -140,6 +140,12 @@ spec:
                           description: >-
                             A Secret labelled ringvault.dev/source=true whose keys are sent as
                             headers, to this origin only.
+                        caBundle:
+                          description: >-
+                            The PEM certificates to trust for the server, in place of the public
+                            ones.
+                          type: string
+                          maxLength: 65536
                       required:
                         - url
                     s3:
@@ -178,12 +184,18 @@ spec:
                           required:
                             - name
                           description: >-
-                            A Secret labelled ringvault.dev/source=true, with the keys accessKey and
-                            secretKey.
+                            A Secret labelled ringvault.dev/source=true, with the keys accessKey,
+                            secretKey and perhaps sessionToken. Leave it out for a public object.
                         sha256:
                           description: The SHA-256 of the content, in hex. Content that differs is not stored.
                           type: string
                           pattern: ^[0-9a-fA-F]{64}$
+                        caBundle:
+                          description: >-
+                            The PEM certificates to trust for the server, in place of the public
+                            ones.
+                          type: string
+                          maxLength: 65536
                       required:
                         - endpoint
                         - bucket
@@ -206,6 +218,18 @@ spec:
                           description: The SHA-256 of the content, in hex. Content that differs is not stored.
                           type: string
                           pattern: ^[0-9a-fA-F]{64}$
+                        runAsUser:
+                          description: The user that reads the file; 1000 if left out. Never root.
+                          type: integer
+                          minimum: 1
+                          maximum: 2147483647
+                          format: int64
+                        runAsGroup:
+                          description: The group that reads the file; 1000 if left out.
+                          type: integer
+                          minimum: 1
+                          maximum: 2147483647
+                          format: int64
                       required:
                         - claimName
                         - path
