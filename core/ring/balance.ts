@@ -53,13 +53,12 @@ class Market {
 
   clear(): void {
     while (this.#peers.some(this.#hasTooMany)) {
-      const { tiers, cutOff } = this.#tiers();
-      if (cutOff.some(this.#hasTooMany)) {
-        for (const peer of cutOff) this.#prices[peer]!++;
-        continue;
-      }
-      for (let tier = tiers.length - 1; tier > 0; tier--) {
-        while (this.#handOver(tiers[tier]!, tiers[tier - 1]!, tier === 1));
+      const { tiers, cutOff } = this.#survey();
+      for (let tier = tiers.length - 1; tier > 0; tier--)
+        this.#handOver(tiers[tier]!, tiers[tier - 1]!);
+      for (const peer of cutOff) {
+        // A chain passes each peer once and saves at most one move there, which bounds the prices.
+        if (++this.#prices[peer]! > this.#peers.length) throw new Error('the quotas cannot be met');
       }
     }
   }
@@ -67,50 +66,65 @@ class Market {
   readonly #hasTooMany = (peer: number): boolean => this.#surplus[peer]! > 0;
   readonly #hasTooFew = (peer: number): boolean => this.#surplus[peer]! < 0;
 
-  /** Sorts peers by how many even swaps they are from a peer with too few cells. */
-  #tiers(): { tiers: number[][]; cutOff: number[] } {
+  /**
+   * Sorts peers into tiers by how many even swaps they are from a peer with too few cells, as far
+   * as the last peer with too many. If there is no way from one of those, says who is cut off.
+   */
+  #survey(): { tiers: number[][]; cutOff: number[] } {
     const tiers = [this.#peers.filter(this.#hasTooFew)];
-    const unreached = new Set(this.#peers.filter((peer) => !this.#hasTooFew(peer)));
-    for (let takers = tiers[0]!; takers.length > 0 && [...unreached].some(this.#hasTooMany);) {
+    const unreached = this.#surplus.map((cells) => cells >= 0);
+    let waiting = this.#peers.filter(this.#hasTooMany).length;
+    for (const takers of tiers) {
       const givers = [];
       for (const row of this.#rows) {
-        if (unreached.size === 0) break;
         for (const giver of row.holders) {
-          if (unreached.has(giver) && this.#takerFor(row, giver, takers) !== undefined) {
-            unreached.delete(giver);
-            givers.push(giver);
-          }
+          if (!unreached[giver] || this.#takerFor(row, giver, takers) === undefined) continue;
+          unreached[giver] = false;
+          givers.push(giver);
+          if (this.#hasTooMany(giver) && --waiting === 0)
+            return { tiers: [...tiers, givers], cutOff: [] };
         }
       }
-      tiers.push((takers = givers));
+      if (givers.length > 0) tiers.push(givers);
     }
-    return { tiers, cutOff: [...unreached] };
+    return { tiers, cutOff: this.#peers.filter((peer) => unreached[peer]) };
   }
 
-  /** Makes at most one swap in each row, so that changes spread out. Says if it made any. */
-  #handOver(from: readonly number[], to: readonly number[], fills: boolean): boolean {
-    const givers = new Set(from.filter(this.#hasTooMany));
-    let takers = fills ? to.filter(this.#hasTooFew) : to;
-    let swapped = false;
-    for (const row of this.#rows) {
-      if (givers.size === 0 || takers.length === 0) break;
-      this.#dice.find(row.holders, (giver) => {
-        const taker = givers.has(giver) ? this.#takerFor(row, giver, takers) : undefined;
-        if (taker === undefined) return false;
-        row.replace(giver, taker);
-        if (--this.#surplus[giver]! === 0) givers.delete(giver);
-        if (++this.#surplus[taker]! === 0 && fills) takers = takers.filter(this.#hasTooFew);
-        return (swapped = true);
-      });
+  /** Passes one tier's surplus to the next, one swap per row at a time so that changes spread out. */
+  #handOver(from: readonly number[], takers: readonly number[]): void {
+    const gives = this.#peers.map((peer) => from.includes(peer) && this.#hasTooMany(peer));
+    let givers = gives.filter(Boolean).length;
+    const swapIn = (row: Choice, giver: number): boolean => {
+      const taker = gives[giver] ? this.#takerFor(row, giver, takers) : undefined;
+      if (taker === undefined) return false;
+      row.replace(giver, taker);
+      if (--this.#surplus[giver]! === 0) {
+        gives[giver] = false;
+        givers--;
+      }
+      if (++this.#surplus[taker]! === 0) takers = takers.filter(this.#hasTooFew);
+      return true;
+    };
+    for (let rows = this.#rows; rows.length > 0;) {
+      rows = rows.filter(
+        (row) =>
+          givers > 0 &&
+          takers.length > 0 &&
+          this.#dice.find(row.holders, (giver) => swapIn(row, giver)) !== undefined,
+      );
     }
-    return swapped;
   }
 
   #takerFor(row: Choice, giver: number, takers: readonly number[]): number | undefined {
     const cost = this.#prices[giver]! + row.costOf(giver);
-    return this.#dice.find(
-      takers,
-      (taker) => this.#prices[taker]! + row.costOf(taker) === cost && row.allows(giver, taker),
-    );
+    // The innermost loop: `Dice.find`, written out.
+    let at = this.#dice.below(takers.length);
+    for (let left = takers.length; left > 0; left--) {
+      const taker = takers[at]!;
+      if (this.#prices[taker]! + row.costOf(taker) === cost && row.allows(giver, taker))
+        return taker;
+      if (++at === takers.length) at = 0;
+    }
+    return undefined;
   }
 }

@@ -73,7 +73,7 @@ function checkCells({ bits, width, peers, cells }: Table): void {
 
 function damaged(problem: string, options?: ErrorOptions): RingvaultError {
   return new RingvaultError(
-    'Corrupt',
+    'Damaged',
     `the node table is damaged: ${problem}; restore it from a backup or with ringvault recover`,
     options,
   );

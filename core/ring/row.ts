@@ -13,7 +13,7 @@ export interface Choice {
   replace(giver: number, taker: number): void;
 }
 
-/** The zone limits, laid out for look-ups by peer. */
+/** What all rows of a table have in common. */
 export class RowRules {
   readonly zoneOf: number[] = [];
   /** The cells of a row that no zone's minimum claims. */
@@ -28,58 +28,86 @@ export class RowRules {
   }
 }
 
+const HELD = 1;
+const HOLDS = 2;
+
 /** One slot's row while it is balanced. It obeys the rules at all times. */
 export class Row implements Choice {
   readonly holders: number[] = [];
   readonly #before: readonly number[];
   readonly #rules: RowRules;
+  /** By peer: whether it HELD a cell before, and whether it HOLDS one now. */
+  readonly #flags: Uint8Array;
+  readonly #cellsByZone: Uint8Array;
 
   /** Keeps as many of the peers in `before` as the rules allow, and draws the rest. */
   constructor(before: readonly number[], rules: RowRules, dice: Dice) {
+    const { zones, zoneOf } = rules;
     this.#before = before;
     this.#rules = rules;
+    this.#flags = new Uint8Array(zoneOf.length);
+    this.#cellsByZone = new Uint8Array(zones.length);
+
     let { freeCells } = rules;
     const offer = (peer: number) => {
-      if (peer === GONE || this.holders.includes(peer)) return;
-      const zone = rules.zoneOf[peer]!;
-      const cells = this.#cellsIn(zone);
-      if (cells >= rules.zones[zone]!.least) {
-        if (cells === rules.zones[zone]!.most || freeCells === 0) return;
+      const zone = zoneOf[peer]!;
+      if (this.#holds(peer) || this.#isFull(zone)) return;
+      if (this.#cellsByZone[zone]! >= zones[zone]!.least) {
+        if (freeCells === 0) return;
         freeCells--;
       }
       this.holders.push(peer);
+      this.#enter(peer);
     };
-    dice.shuffled(before).forEach(offer);
-    while (this.holders.length < rules.width) offer(dice.below(rules.zoneOf.length));
+    for (const peer of dice.shuffled(before)) {
+      if (peer === GONE) continue;
+      this.#flags[peer] = HELD;
+      offer(peer);
+    }
+    while (this.holders.length < rules.width) offer(dice.below(zoneOf.length));
   }
 
   costOf(peer: number): number {
-    return this.#before.includes(peer) ? 0 : 1;
+    return this.#flags[peer]! & HELD ? 0 : 1;
   }
 
   allows(giver: number, taker: number): boolean {
-    if (this.holders.includes(taker)) return false;
+    if (this.#holds(taker)) return false;
     const { zones, zoneOf } = this.#rules;
-    const [from, to] = [zoneOf[giver]!, zoneOf[taker]!];
-    return (
-      from === to ||
-      (this.#cellsIn(from) > zones[from]!.least && this.#cellsIn(to) < zones[to]!.most)
-    );
+    const from = zoneOf[giver]!;
+    const to = zoneOf[taker]!;
+    return from === to || (this.#cellsByZone[from]! > zones[from]!.least && !this.#isFull(to));
   }
 
   replace(giver: number, taker: number): void {
     this.holders[this.holders.indexOf(giver)] = taker;
+    this.#leave(giver);
+    this.#enter(taker);
   }
 
   /** The holders in order: survivors keep their columns, and newcomers fill the others. */
   columns(): number[] {
-    const newcomers = this.holders.filter((peer) => !this.#before.includes(peer));
-    return this.#before.map((peer) => (this.holders.includes(peer) ? peer : newcomers.pop()!));
+    const newcomers = this.holders.filter((peer) => this.costOf(peer) > 0);
+    return this.#before.map((peer) =>
+      peer !== GONE && this.#holds(peer) ? peer : newcomers.pop()!,
+    );
   }
 
-  #cellsIn(zone: number): number {
-    let cells = 0;
-    for (const peer of this.holders) if (this.#rules.zoneOf[peer] === zone) cells++;
-    return cells;
+  #holds(peer: number): boolean {
+    return (this.#flags[peer]! & HOLDS) !== 0;
+  }
+
+  #isFull(zone: number): boolean {
+    return this.#cellsByZone[zone] === this.#rules.zones[zone]!.most;
+  }
+
+  #enter(peer: number): void {
+    this.#flags[peer]! |= HOLDS;
+    this.#cellsByZone[this.#rules.zoneOf[peer]!]!++;
+  }
+
+  #leave(peer: number): void {
+    this.#flags[peer]! &= ~HOLDS;
+    this.#cellsByZone[this.#rules.zoneOf[peer]!]!--;
   }
 }
