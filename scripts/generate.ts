@@ -1,11 +1,13 @@
 // usage: generate.ts [--check]   Writes the generated files, or fails if one is out of date.
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { generateValues } from '../charts/generate.js';
 import { generateCrds } from './generate-crds.js';
 
 /** Each gives the text of its files, by path. */
 const GENERATORS: (() => Record<string, string> | Promise<Record<string, string>>)[] = [
   generateCrds,
+  generateValues,
 ];
 
 for (const generate of GENERATORS) {
