@@ -118,13 +118,11 @@ export function operationsOn(store: Store): Record<string, Operation> {
         const { file, fence } = call;
         return withBody(call, MAX_DELETION_SIZE, async (body) => {
           const names = namesIn(body);
-          await identity.within(call.store, (store) =>
-            fences.toDelete({ store, file, fence }, async () => {
-              // A look afterwards would come too late for a disk that was swapped.
-              await identity.confirm(store);
-              await shards.delete(file, names);
-            }),
-          );
+          await identity.within(call.store, async (store) => {
+            // A look afterwards would come too late for a disk that was swapped.
+            await identity.confirm(store);
+            await fences.toDelete({ store, file, fence }, () => shards.delete(file, names));
+          });
         });
       },
     },

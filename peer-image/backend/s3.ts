@@ -21,11 +21,11 @@ export interface S3Options {
   timeoutMs?: number;
 }
 
-const RETRY_WAITS_MS = [20, 500];
+const RETRY_WAITS_MS = [20, 100, 500];
 const RETRIED_CODES = /^(ECONNRESET|EPIPE|ConditionalRequestConflict)$/;
 const FULL_CODES = /StorageFull|QuotaExceeded/;
 
-/** Its `putObject` would copy every byte and hash it twice, so objects go through the plain calls. */
+/** `putObject` would copy every byte and hash it twice, so objects go by plain signed requests. */
 class UnhashedClient extends Client {
   // The agent has just checked a shard against its name, and audits check what the server kept.
   override enableSHA256 = false;
@@ -156,25 +156,26 @@ export class S3Backend implements Backend {
 
   /** Retries what a moment may cure, and puts every failure in the contract's terms. */
   async #attempt<T>(action: () => Promise<T>): Promise<T> {
-    for (let tries = 0; ; tries++) {
+    for (let tries = 0, needsBucket = false; ; tries++) {
       try {
+        if (needsBucket) await this.#makeBucket();
         return await action();
       } catch (error) {
         const code = codeOf(error);
         if (FULL_CODES.test(code) || (error instanceof StatusError && error.full))
           throw storeFull();
         const wait = RETRY_WAITS_MS[tries];
-        if (wait === undefined) throw this.#failure(error);
-        if (code === 'NoSuchBucket' && this.#options.createBucket) await this.#makeBucket();
-        else if (error instanceof StatusError || RETRIED_CODES.test(code)) await sleep(wait);
-        else throw this.#failure(error);
+        needsBucket = code === 'NoSuchBucket' && this.#options.createBucket === true;
+        const curable = needsBucket || error instanceof StatusError || RETRIED_CODES.test(code);
+        if (!curable || wait === undefined) throw this.#failure(error);
+        await sleep(wait);
       }
     }
   }
 
   async #makeBucket(): Promise<void> {
     await this.#client.makeBucket(this.#bucket, this.#region).catch((error: unknown) => {
-      if (!codeOf(error).startsWith('BucketAlready')) throw this.#failure(error);
+      if (!codeOf(error).startsWith('BucketAlready')) throw error;
     });
   }
 

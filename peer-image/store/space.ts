@@ -75,9 +75,10 @@ export class Space {
   }
 
   async remove(keys: string[]): Promise<void> {
+    if (keys.length === 0) return;
     await this.#backend.remove(keys);
-    this.#usage.changed();
-    if (keys.length > 0) this.#fullUntil = 0;
+    this.#usage.removed();
+    this.#fullUntil = 0;
   }
 
   /** For when the backend turns out to hold another store. */
@@ -95,7 +96,7 @@ export class Space {
 
   async #write(key: string, pieces: Uint8Array[]): Promise<void> {
     await this.#backend.write(key, pieces);
-    this.#usage.changed(sizeOf(pieces));
+    this.#usage.wrote(sizeOf(pieces));
   }
 
   async #admit(size: number): Promise<boolean> {

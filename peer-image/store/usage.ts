@@ -4,9 +4,8 @@ import { coalesce } from './coalesce.js';
 
 /** How long a caller waits for a count. A store that takes longer is counted in the background. */
 const PATIENCE_MS = 1_000;
-/** A count that is not trivial is followed by a rest this many times as long. */
-const REST_FACTOR = 50;
-const TRIVIAL_MS = 250;
+/** A count is followed by a rest this many times as long; in a small store, a deletion ends it. */
+const REST_FACTOR = 100;
 
 /**
  * How many bytes a store holds: the last count plus all written since. Overwrites and deletions make
@@ -16,7 +15,9 @@ export class Usage {
   bytes: number | undefined;
   readonly #backend: Backend;
   #written = 0;
+  #removals = 0;
   #stale = true;
+  #countMs = 0;
   #restUntil = 0;
   #firstCount: Promise<void> | undefined;
 
@@ -24,10 +25,16 @@ export class Usage {
     this.#backend = backend;
   }
 
-  changed(writtenBytes = 0): void {
+  wrote(bytes: number): void {
     this.#stale = true;
-    this.#written += writtenBytes;
-    if (this.bytes !== undefined) this.bytes += writtenBytes;
+    this.#written += bytes;
+    if (this.bytes !== undefined) this.bytes += bytes;
+  }
+
+  removed(): void {
+    this.#removals++;
+    this.#stale = true;
+    if (this.#countMs < PATIENCE_MS) this.#restUntil = 0;
   }
 
   forget(): void {
@@ -51,7 +58,7 @@ export class Usage {
   readonly #count = coalesce(async () => {
     const start = performance.now();
     if (!this.#stale || start < this.#restUntil) return;
-    const writtenBefore = this.#written;
+    const [writtenBefore, removalsBefore] = [this.#written, this.#removals];
     this.#stale = false;
     try {
       const counted = await this.#backend.countBytes();
@@ -60,7 +67,8 @@ export class Usage {
       this.#stale = true;
       throw error;
     }
-    const took = performance.now() - start;
-    if (took > TRIVIAL_MS) this.#restUntil = performance.now() + took * REST_FACTOR;
+    this.#countMs = performance.now() - start;
+    this.#restUntil = start + this.#countMs * REST_FACTOR;
+    if (this.#removals !== removalsBefore) this.removed();
   });
 }
