@@ -2,6 +2,7 @@ import { finished } from 'node:stream/promises';
 import type { Request, Response } from 'express';
 import { RingvaultError } from '../core/errors.js';
 import { FENCE_HEADER, FILE_ID_PATTERN, SHARD_NAME_PATTERN } from '../core/peer/protocol.js';
+import { consume } from './garbage.js';
 
 /** A caller that stalls or trickles holds a buffer that others are waiting for. */
 const IDLE_MS = 20_000;
@@ -50,7 +51,10 @@ export class Call {
 
   /** Fills `into`, whose length is `bodySize`. */
   async receive(into: Buffer): Promise<Buffer> {
-    this.request.on('data', (chunk: Buffer) => (this.received += chunk.copy(into, this.received)));
+    this.request.on(
+      'data',
+      (chunk: Buffer) => (this.received += consume(chunk, into, this.received)),
+    );
     try {
       await this.#transfer(this.request);
     } catch (cause) {

@@ -2,7 +2,9 @@ import { messageOf } from '../core/errors.js';
 import { createLogger } from '../core/log.js';
 import { startPeer } from './agent.js';
 import { optionsFromEnvironment } from './config.js';
+import { collectEagerly } from './garbage.js';
 
+collectEagerly();
 const log = createLogger('peer');
 try {
   const options = await optionsFromEnvironment(process.env);

@@ -4,6 +4,7 @@ import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, S3Error } from 'minio';
 import { RingvaultError, messageOf } from '../../core/errors.js';
+import { consume } from '../garbage.js';
 import { sizeOf, storeFull, unavailable, type Backend, type Listing } from './backend.js';
 import { StatusError, s3Transport } from './s3-transport.js';
 
@@ -193,7 +194,7 @@ function codeOf(error: unknown): string {
 
 async function readInto(response: IncomingMessage, into: Uint8Array): Promise<Uint8Array> {
   let length = 0;
-  response.on('data', (chunk: Buffer) => (length += chunk.copy(into, length)));
+  response.on('data', (chunk: Buffer) => (length += consume(chunk, into, length)));
   await finished(response);
   return into.subarray(0, length);
 }
