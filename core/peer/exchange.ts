@@ -79,8 +79,9 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
     const fail = (reason: PeerReason, detail: string, cause?: unknown): void =>
       settle(() => reject(new PeerError(name, reason, detail, { cause })));
     const abort = (): void => settle(() => reject(signal!.reason));
+    const unreached = (): void => fail('Offline', `no connection to ${url} was made in time`);
     const expire = (detail: string): void => {
-      if (phase === 'connecting') fail('Offline', `no connection to ${url} was made in time`);
+      if (phase === 'connecting') unreached();
       else fail('TimedOut', detail);
     };
     const broke = (error: NodeJS.ErrnoException): void => {
@@ -95,7 +96,7 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
       clearTimeout(connectTimer);
     };
 
-    const connectTimer = setTimeout(expire, timeouts.connectMs);
+    const connectTimer = setTimeout(unreached, timeouts.connectMs);
     const totalTimer = setTimeout(expire, remainingMs, `no full reply in ${timeouts.totalMs} ms`);
     signal?.addEventListener('abort', abort);
     request.setTimeout(timeouts.idleMs, () => expire(`silent for ${timeouts.idleMs} ms`));
