@@ -72,3 +72,8 @@ export function interruption(): AbortSignal {
   process.on('SIGINT', abort).on('SIGTERM', abort);
   return controller.signal;
 }
+
+/** The parser of a flag that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

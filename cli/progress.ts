@@ -1,7 +1,6 @@
 import { formatSize } from '../core/units.js';
+import type { OnProgress } from './files/options.js';
 import { printable } from './output.js';
-
-export type OnProgress = (done: number, total: number | undefined) => void;
 
 /** Runs `work` with a progress bar on stderr if that is a terminal, and silently if not. */
 export async function withProgress<T>(

@@ -1,6 +1,7 @@
 import { request as httpRequest, type Agent, type IncomingMessage } from 'node:http';
 import type { Writable } from 'node:stream';
-import { messageOf, RingvaultError } from '../../core/errors.js';
+import { hasReason, messageOf, RingvaultError } from '../../core/errors.js';
+import { filePath as pathOf } from '../../operator/gateway/api.js';
 
 export interface GatewayEndpoint {
   url: string;
@@ -53,8 +54,13 @@ export function filePath(namespace: string, name: string, action?: string): stri
     // A URL would resolve these instead of carrying them.
     if (/^\.{0,2}$/.test(part)) throw new RingvaultError('Invalid', `"${part}" is not a name`);
   }
-  const path = `/v1/namespaces/${encodeURIComponent(namespace)}/files/${encodeURIComponent(name)}`;
+  const path = pathOf(namespace, name);
   return action ? `${path}/${action}` : path;
+}
+
+/** Whether the connection failed, as opposed to the gateway answering with an error. */
+export function isBrokenConnection(error: unknown): boolean {
+  return hasReason(error, 'Unavailable') && error.cause !== undefined;
 }
 
 async function send(

@@ -1,0 +1,34 @@
+// The options of reads and writes. The library exports them, so they import nothing.
+
+export type OnProgress = (done: number, total: number | undefined) => void;
+
+export interface TransferOptions {
+  onProgress?: OnProgress;
+  signal?: AbortSignal;
+}
+
+export interface WriteOptions extends TransferOptions {
+  /** Write only if the latest version still has this ETag. */
+  ifMatch?: string;
+  /** How long to wait for Ready once the content is stored. */
+  timeoutMs?: number;
+}
+
+export interface PutOptions extends WriteOptions {
+  /** Data and parity shards, such as `4+2`. */
+  redundancy?: string;
+  copies?: number;
+  /** The name of an AuditPolicy. */
+  policy?: string;
+  /** The file's own name; by default the last part of its path. */
+  fileName?: string;
+  /** Store nothing unless the content has this digest. */
+  sha256?: string;
+}
+
+export interface GetOptions extends TransferOptions {
+  /** From 1; the latest by default. */
+  version?: number;
+  /** As in HTTP, ends included: `0-99`, `100-` or `-100`. */
+  range?: string;
+}
