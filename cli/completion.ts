@@ -20,7 +20,9 @@ async function allCandidates(program: Command, before: string[], typed: string):
       values[awaitingValue.attributeName()] = word;
       awaitingValue = undefined;
     } else if (/^-./.test(word)) {
-      awaitingValue = optionsOf(command).find((o) => o.required && [o.short, o.long].includes(word));
+      awaitingValue = optionsOf(command).find(
+        (o) => o.required && [o.short, o.long].includes(word),
+      );
     } else if (subcommand) {
       command = subcommand;
     } else {
@@ -31,7 +33,10 @@ async function allCandidates(program: Command, before: string[], typed: string):
   if (awaitingValue) return awaitingValue.argChoices ?? [];
   if (typed.startsWith('-')) return optionsOf(command).flatMap(({ long }) => long ?? []);
   if (command.commands.length) {
-    return command.createHelp().visibleCommands(command).map((each) => each.name());
+    return command
+      .createHelp()
+      .visibleCommands(command)
+      .map((each) => each.name());
   }
   const last = command.registeredArguments.at(-1);
   const argument = command.registeredArguments[position] ?? (last?.variadic ? last : undefined);

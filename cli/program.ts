@@ -1,23 +1,39 @@
 import { Command, Option } from 'commander';
 import { examplesOf } from './command.js';
+import { append } from './commands/append.js';
+import { apply } from './commands/apply.js';
+import { completeWords, completion } from './commands/completion.js';
+import { deleteResources } from './commands/delete.js';
+import { edit } from './commands/edit.js';
+import { get } from './commands/get.js';
+import { ls } from './commands/ls.js';
+import { put } from './commands/put.js';
+import { rm } from './commands/rm.js';
+import { rollback } from './commands/rollback.js';
+import { status } from './commands/status.js';
+import { undelete } from './commands/undelete.js';
 import { version } from './commands/version.js';
+import { versions } from './commands/versions.js';
+import { wait } from './commands/wait.js';
 import { EXIT } from './exit-codes.js';
 
 /** In the order of `--help`. Every command is loaded on every run, so each imports its work late. */
 const COMMANDS: Record<string, (() => Command)[]> = {
-  'Files:': [
-    // put, get, …
-  ],
+  'Files:': [put, get, edit, append, ls, versions, rollback, rm, undelete],
   'Audits:': [
     // audit, report, delegate, auditor
   ],
   'The ring:': [
-    // status, wait, ring, key, recover
+    status,
+    wait,
+    // ring, key, recover
   ],
   'Local mode:': [
-    // demo, local, apply, delete
+    // demo, local
+    apply,
+    deleteResources,
   ],
-  'Other:': [version],
+  'Other:': [version, completion],
 };
 
 export function createProgram(invokedAs = 'ringvault'): Command {
@@ -39,6 +55,7 @@ export function createProgram(invokedAs = 'ringvault'): Command {
   for (const [group, commands] of Object.entries(COMMANDS)) {
     for (const create of commands) program.addCommand(create().helpGroup(group));
   }
+  program.addCommand(completeWords(), { hidden: true });
   program.commandsGroup('Other:').helpCommand('help [command]', 'Show the help of a command');
   configure(program, invokedAs);
   return program;

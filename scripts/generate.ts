@@ -3,10 +3,12 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { generateValues } from '../charts/generate.js';
 import { generateCrds } from './generate-crds.js';
+import { generateReference } from './generate-reference.js';
 
 /** Each gives the text of its files, by path. */
 const GENERATORS: (() => Record<string, string> | Promise<Record<string, string>>)[] = [
   generateCrds,
+  generateReference,
   generateValues,
 ];
 

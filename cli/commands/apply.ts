@@ -1,5 +1,11 @@
 import type { Command } from 'commander';
-import { connected, defineCommand, outputOption, repeated, type GlobalOptions } from '../command.js';
+import {
+  connected,
+  defineCommand,
+  outputOption,
+  repeated,
+  type GlobalOptions,
+} from '../command.js';
 import { print, type OutputOptions } from '../output.js';
 
 interface Flags extends OutputOptions {
@@ -15,10 +21,17 @@ export function apply(): Command {
       'It takes StoragePeers, StoredFiles, AuditPolicies, ConfigMaps and Secrets, and applies nothing unless all are valid.',
     examples: [
       ['Apply a folder', 'ringvault apply -f examples/'],
-      ['Check a manifest, with no store running', 'ringvault apply -f examples/welcome.yaml --dry-run'],
+      [
+        'Check a manifest, with no store running',
+        'ringvault apply -f examples/welcome.yaml --dry-run',
+      ],
     ],
   })
-    .requiredOption('-f, --filename <path>', 'a file, a folder, or - for stdin; repeatable', repeated)
+    .requiredOption(
+      '-f, --filename <path>',
+      'a file, a folder, or - for stdin; repeatable',
+      repeated,
+    )
     .option('-R, --recursive', 'read sub-folders too')
     .option('--dry-run', 'only check the manifests')
     .addOption(outputOption())
@@ -28,7 +41,11 @@ export function apply(): Command {
       const targets = await readTargets(filename, { recursive, namespace });
       if (dryRun) {
         const lines = targets.map((target) => `${labelOf(target)} is valid`);
-        return print(targets.map(({ object }) => object), output, () => lines.join('\n'));
+        return print(
+          targets.map(({ object }) => object),
+          output,
+          () => lines.join('\n'),
+        );
       }
       const applied: object[] = [];
       await connected(command, async (connection) => {

@@ -15,8 +15,14 @@ export function edit(): Command {
     summary: 'Insert, replace or remove bytes',
     details: 'It makes a new version, and neither reads nor rewrites the rest of the file.',
     examples: [
-      ['Insert a file after the first 4096 bytes', 'ringvault edit ledger --at 4096 --insert entry.txt'],
-      ['Replace the first three bytes', 'printf new | ringvault edit ledger --at 0 --remove 3 --insert -'],
+      [
+        'Insert a file after the first 4096 bytes',
+        'ringvault edit ledger --at 4096 --insert entry.txt',
+      ],
+      [
+        'Replace the first three bytes',
+        'printf new | ringvault edit ledger --at 0 --remove 3 --insert -',
+      ],
     ],
   })
     .argument('<name>', 'the name of the StoredFile')
@@ -26,7 +32,10 @@ export function edit(): Command {
     .addOption(ifMatchOption());
   return withWriteFlags(command).action((name: string, { at, remove, insert }: Flags) => {
     if (remove === undefined && insert === undefined) {
-      throw new RingvaultError('Invalid', 'there is nothing to do; give --remove, --insert or both');
+      throw new RingvaultError(
+        'Invalid',
+        'there is nothing to do; give --remove, --insert or both',
+      );
     }
     const content = insert === undefined ? undefined : contentAt(insert);
     return runWrite(command, name, ({ editFile }, connection, options) =>

@@ -23,7 +23,12 @@ export function get(): Command {
         if (dest === '-' && process.stdout.isTTY) return printFile(connection, name, flags);
         return withProgress(name, async (onProgress) => {
           if (dest === '-') await printFile(connection, name, { ...flags, onProgress });
-          else await saveFile(connection, name, dest, { ...flags, onProgress, signal: interruption() });
+          else
+            await saveFile(connection, name, dest, {
+              ...flags,
+              onProgress,
+              signal: interruption(),
+            });
         });
       });
     });

@@ -23,12 +23,16 @@ export function ls(): Command {
         };
         if (deleted) {
           const query = { namespace };
-          const files = await connection.gateway.json<DeletedFile[]>('GET', '/v1/deleted', { query });
+          const files = await connection.gateway.json<DeletedFile[]>('GET', '/v1/deleted', {
+            query,
+          });
           return print(files, output, () => (files.length ? deletedTable(files) : noneFound()));
         }
         const { fileTable, listFiles } = await import('../status/files.js');
         const files = await listFiles(connection.resources, namespace);
-        return print(files, output, () => (files.length ? fileTable(files, !namespace) : noneFound()));
+        return print(files, output, () =>
+          files.length ? fileTable(files, !namespace) : noneFound(),
+        );
       }),
     );
 }

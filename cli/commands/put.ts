@@ -9,8 +9,14 @@ export function put(): Command {
     details:
       'Only blocks that changed go to the peers. After an interruption, the same command resumes. It returns when the file is Ready.',
     examples: [
-      ['Store a file so that any two peers may be lost', 'ringvault put ledger ledger.tar --redundancy 4+2'],
-      ['Store what a program prints', 'tar -c records | ringvault put records - --file-name records.tar'],
+      [
+        'Store a file so that any two peers may be lost',
+        'ringvault put ledger ledger.tar --redundancy 4+2',
+      ],
+      [
+        'Store what a program prints',
+        'tar -c records | ringvault put records - --file-name records.tar',
+      ],
     ],
   })
     .argument('<name>', 'the name of the StoredFile')

@@ -17,7 +17,10 @@ export interface Input {
 
 const READ_BYTES = 1024 * 1024;
 
-export async function withInput<T>(content: Content, work: (input: Input) => Promise<T>): Promise<T> {
+export async function withInput<T>(
+  content: Content,
+  work: (input: Input) => Promise<T>,
+): Promise<T> {
   if (content instanceof Uint8Array) {
     return work({ size: content.length, read: (start, end) => only(content.subarray(start, end)) });
   }
@@ -64,7 +67,7 @@ async function* readRange(
     reading.catch(() => undefined);
     return reading;
   };
-  for (let position = start, next = readAt(start); position < end; ) {
+  for (let position = start, next = readAt(start); position < end;) {
     const chunk = await next;
     position += chunk.length;
     if (chunk.length && position < end) next = readAt(position);

@@ -35,17 +35,26 @@ export async function openFile(
   const size = Number(first.headers['content-length']);
   if (!version || Number.isNaN(size) || (options.range && first.statusCode !== 206)) {
     first.destroy();
-    throw new RingvaultError('UnexpectedAnswer', 'the answer is not the content that was asked for');
+    throw new RingvaultError(
+      'UnexpectedAnswer',
+      'the answer is not the content that was asked for',
+    );
   }
 
   const rest = async (done: number): Promise<IncomingMessage> => {
     const start = startOf(first) + done;
     const response = await request(version, `${start}-${startOf(first) + size - 1}`);
-    if (response.headers.etag === first.headers.etag && startOf(response) === start) return response;
+    if (response.headers.etag === first.headers.etag && startOf(response) === start)
+      return response;
     response.destroy();
     throw new RingvaultError('Conflict', `${name} was replaced while it was being read`);
   };
-  return { version, size, fileName: fileNameOf(first), chunks: resuming(first, size, rest, options) };
+  return {
+    version,
+    size,
+    fileName: fileNameOf(first),
+    chunks: resuming(first, size, rest, options),
+  };
 }
 
 /**

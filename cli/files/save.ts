@@ -20,7 +20,12 @@ export async function saveFile(
   // Ends the response if the destination fails before a byte of it was read.
   const finished = new AbortController();
   const signal = AbortSignal.any([finished.signal, ...(options.signal ? [options.signal] : [])]);
-  const { chunks, fileName = name, version, size } = await openFile(connection, name, { ...options, signal });
+  const {
+    chunks,
+    fileName = name,
+    version,
+    size,
+  } = await openFile(connection, name, { ...options, signal });
   try {
     const path = await destinationPath(destination, fileName, name);
     await writeWhole(path, chunks);

@@ -31,10 +31,14 @@ export async function runWrite(
     options: WriteOptions,
   ) => Promise<WriteResult>,
 ): Promise<void> {
-  const { output, timeout, ifMatch } = command.opts<OutputOptions & { timeout: number; ifMatch?: string }>();
+  const { output, timeout, ifMatch } = command.opts<
+    OutputOptions & { timeout: number; ifMatch?: string }
+  >();
   const writes = await import('./write.js');
   const result = await connected(command, (connection) =>
-    withProgress(name, (onProgress) => write(writes, connection, { onProgress, ifMatch, timeoutMs: timeout })),
+    withProgress(name, (onProgress) =>
+      write(writes, connection, { onProgress, ifMatch, timeoutMs: timeout }),
+    ),
   );
   const { version, size, redundancy, sentBytes, absent } = result;
   const stored = `version ${version}, ${formatSize(size)} as ${redundancy}`;

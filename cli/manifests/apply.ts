@@ -47,7 +47,10 @@ export async function applyTarget(
   const metadata = { ...wanted.metadata, ...ref };
   const object = await resources.apply(kind, { ...wanted, metadata }, FIELD_MANAGER);
   if (!before) return { object, outcome: 'created' };
-  return { object, outcome: isDeepStrictEqual(said(before), said(object)) ? 'unchanged' : 'configured' };
+  return {
+    object,
+    outcome: isDeepStrictEqual(said(before), said(object)) ? 'unchanged' : 'configured',
+  };
 }
 
 export function refOf({ kind, object: { metadata } }: Target, defaultNamespace: string): Ref {

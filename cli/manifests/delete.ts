@@ -10,11 +10,16 @@ import { kindCalled } from './kinds.js';
 /** From `KIND NAME…` or `KIND/NAME…`. */
 export function namedTargets(words: string[]): Target[] {
   const [first = '', ...names] = words;
-  const pairs = first.includes('/') ? words.map((word) => word.split('/')) : names.map((name) => [first, name]);
+  const pairs = first.includes('/')
+    ? words.map((word) => word.split('/'))
+    : names.map((name) => [first, name]);
   if (!pairs.length || pairs.some((pair) => pair.length !== 2 || !pair[1])) {
     throw new RingvaultError('Invalid', 'name what to delete as KIND NAME, or as KIND/NAME');
   }
-  return pairs.map(([kind, name]) => ({ kind: kindCalled(kind!), object: { metadata: { name: name! } } }));
+  return pairs.map(([kind, name]) => ({
+    kind: kindCalled(kind!),
+    object: { metadata: { name: name! } },
+  }));
 }
 
 /** Returns a line that says how far the deletion has come. */

@@ -32,7 +32,12 @@ const metadata = z
     labels: z.record(z.string(), text).optional(),
     annotations: z.record(z.string(), text).optional(),
   })
-  .transform(({ name, namespace, labels, annotations }) => ({ name, namespace, labels, annotations }));
+  .transform(({ name, namespace, labels, annotations }) => ({
+    name,
+    namespace,
+    labels,
+    annotations,
+  }));
 
 const common = { apiVersion: z.string(), kind: z.string(), metadata };
 const immutable = z.boolean().optional();
@@ -78,5 +83,9 @@ export function checkManifest(manifest: Record<string, unknown>): { kind: Kind; 
 
 function schemaOf(kind: KnownKind): z.ZodType<Resource> {
   if (!kind.spec) return kind === Secret ? secret : configMap;
-  return z.strictObject({ ...common, spec: kind.spec.prefault({}), status: z.unknown().optional() });
+  return z.strictObject({
+    ...common,
+    spec: kind.spec.prefault({}),
+    status: z.unknown().optional(),
+  });
 }

@@ -9,7 +9,18 @@ export function listFiles(resources: ResourceClient, namespace?: string): Promis
 }
 
 export function fileTable(files: StoredFile[], withNamespace: boolean): string {
-  const header = ['NAMESPACE', 'NAME', 'READY', 'STATUS', 'VERSION', 'SIZE', 'REDUNDANCY', 'AUDIT', 'AGE', 'FILE NAME'];
+  const header = [
+    'NAMESPACE',
+    'NAME',
+    'READY',
+    'STATUS',
+    'VERSION',
+    'SIZE',
+    'REDUNDANCY',
+    'AUDIT',
+    'AGE',
+    'FILE NAME',
+  ];
   const rows = files.map((file) => {
     const { metadata, status = {} } = file;
     return [
@@ -26,5 +37,8 @@ export function fileTable(files: StoredFile[], withNamespace: boolean): string {
     ];
   });
   const from = withNamespace ? 0 : 1;
-  return table(header.slice(from), rows.map((row) => row.slice(from)));
+  return table(
+    header.slice(from),
+    rows.map((row) => row.slice(from)),
+  );
 }

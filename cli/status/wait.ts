@@ -12,13 +12,20 @@ import { StoredFile } from '../../crds/stored-file.js';
 const MAX_SHOWN = 10;
 
 /** Polls until `pending` lists nothing, or fails with what it listed last. */
-export async function waitForNone(pending: () => Promise<string[]>, timeoutMs: number): Promise<void> {
+export async function waitForNone(
+  pending: () => Promise<string[]>,
+  timeoutMs: number,
+): Promise<void> {
   const started = Date.now();
   for (let left = await pending(); left.length; left = await pending()) {
     const waited = Date.now() - started;
     if (waited >= timeoutMs) {
       const more = left.length > MAX_SHOWN ? [`and ${left.length - MAX_SHOWN} more`] : [];
-      const lines = [`still waiting after ${timeoutMs / 1000}s:`, ...left.slice(0, MAX_SHOWN), ...more];
+      const lines = [
+        `still waiting after ${timeoutMs / 1000}s:`,
+        ...left.slice(0, MAX_SHOWN),
+        ...more,
+      ];
       throw new RingvaultError('TimedOut', lines.join('\n  '));
     }
     await sleep(Math.min(50 + waited / 10, 2000, timeoutMs - waited));
@@ -33,7 +40,10 @@ export async function unreadyFiles(
   const reasons = names.map(async (name) => {
     const file = await resources.get(StoredFile, { name, namespace });
     if (file) return whyNotReady(StoredFile, file);
-    throw new RingvaultError('NotFound', `there is no StoredFile "${name}" in namespace ${namespace}`);
+    throw new RingvaultError(
+      'NotFound',
+      `there is no StoredFile "${name}" in namespace ${namespace}`,
+    );
   });
   return (await Promise.all(reasons)).flat();
 }
