@@ -126,9 +126,10 @@ test('grants no wildcard, and the Secrets of other namespaces only to sources', 
   const withSecrets = all('ClusterRole').flatMap(({ metadata, rules }) =>
     rules.filter((rule) => rule.resources.includes('secrets')).map((r) => [metadata.name, r.verbs]),
   );
-  assert.equal(withSecrets, [['ringvault-sources', ['get']]]);
+  assert.equal(withSecrets, [['ringvault-sources', ['get']], ['ringvault-volume-sources', ['create']]]);
 
-  const narrowed = await render({ rbac: { sourceNamespaces: ['a'] } });
+  const narrowed = await render({ rbac: { sourceNamespaces: ['a'], volumeSources: false } });
+  assert.not.ok(narrowed.one('ClusterRole', 'ringvault-volume-sources'));
   assert.not.ok(narrowed.one('ClusterRoleBinding', 'ringvault-sources'));
   assert.is(narrowed.one('RoleBinding', 'ringvault-sources').metadata.namespace, 'a');
 });

@@ -96,6 +96,7 @@ export const valuesSchema = z.strictObject({
   rbac: z.strictObject({
     aggregate: z.boolean(),
     cliUsers: z.array(subject),
+    volumeSources: z.boolean(),
     sourceNamespaces: z.array(label).meta({ uniqueItems: true }),
   }),
   networkPolicy: z.strictObject({

@@ -150,16 +150,19 @@ rbac:
   # Who may reach the gateway through `kubectl ringvault`, as RoleBinding subjects, such as
   # [{kind: Group, name: developers}]. Files still need a role in their own namespace.
   cliUsers: []
-  # The namespaces whose Secrets and ConfigMaps the gateway may get, for sources; all if empty.
-  # They must exist before the chart is installed.
+  # The namespaces in which StoredFiles may refer to Secrets, ConfigMaps and volumes; all if empty.
+  # Ringvault gets no right to such objects elsewhere. They must exist before the chart is installed.
   sourceNamespaces: []
+  # Lets the controllers run the Jobs that read persistentVolumeClaim sources. An admission policy
+  # confines those Jobs to unprivileged pods with no token.
+  volumeSources: true
 
 # Admits to peers and auditors only the Ringvault pods that call them. Outgoing traffic is left
 # open, since the API server, sources and outside peers may be anywhere.
 networkPolicy:
   enabled: true
   # Who may reach the gateway, and who the metrics ports, each as a NetworkPolicy's `from`.
-  # Everyone if empty.
+  # Everyone if empty. The Jobs that read volumes may always reach the gateway.
   gatewayFrom: []
   metricsFrom: []
 

@@ -42,6 +42,33 @@ labels:
 {{- with get $image.digests $name }}@{{ . }}{{ end }}
 {{- end }}
 
+{{/* Binds a ClusterRole wherever sources are allowed. Takes (list $ ROLE COMPONENTS). */}}
+{{- define "ringvault.sourceBindings" -}}
+{{- $root := index . 0 -}}
+{{- $role := index . 1 -}}
+{{- $components := index . 2 -}}
+{{- range $namespace := $root.Values.rbac.sourceNamespaces | default (list "") }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ if $namespace }}RoleBinding{{ else }}ClusterRoleBinding{{ end }}
+metadata:
+  {{- include "ringvault.clusterMetadata" (list $root $role) | nindent 2 }}
+  {{- with $namespace }}
+  namespace: {{ quote . }}
+  {{- end }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: ringvault-{{ $role }}
+subjects:
+  {{- range $components }}
+  - kind: ServiceAccount
+    name: ringvault-{{ . }}
+    namespace: {{ $root.Release.Namespace | quote }}
+  {{- end }}
+{{- end }}
+{{- end }}
+
 {{/* Binds a role to the account of the same name. Takes (list $ COMPONENT Role|ClusterRole). */}}
 {{- define "ringvault.binding" -}}
 {{- $root := index . 0 -}}

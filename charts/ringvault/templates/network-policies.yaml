@@ -35,6 +35,10 @@ spec:
     - ports: [{port: https}]
       {{- with $.Values.networkPolicy.gatewayFrom }}
       from:
+        - namespaceSelector: {}
+          podSelector:
+            matchLabels:
+              {{- include "ringvault.selector" "upload" | nindent 14 }}
         {{- toYaml . | nindent 8 }}
       {{- end }}
     {{- end }}
