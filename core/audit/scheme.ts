@@ -16,6 +16,8 @@ export interface ShardRef {
   stripe: string;
   width: number;
   column: number;
+  /** How many blocks precede its own in the newest version that has it, where that was proven. */
+  rank?: number;
 }
 
 export interface OpenTree {
@@ -35,7 +37,7 @@ export interface OpenAnnex extends OpenTree {
 /** A file as an auditor sees it. Nothing here reads its content. */
 export interface AuditedFile {
   id: string;
-  /** The kept versions. */
+  /** The kept versions, oldest first. */
   versions: OpenTree[];
   annexes: OpenAnnex[];
   auditKey: Uint8Array;

@@ -19,7 +19,7 @@ const addProduct = (i: number, j: number): string =>
   j >= 0 && j < FACTOR_LIMBS ? `(i64.add (i64.mul (local.get $s${i}) (local.get $f${j})))` : '';
 
 const source = `(module
-  (import "env" "memory" (memory 1))
+  (memory (export "memory") 16 16)
 
   ;; For each of $count sectors: *sum += *sector × *factor. A step of 0 keeps a pointer in place.
   (func (export "accumulate")

@@ -8,12 +8,14 @@ export const FACTOR_SIZE = 33;
 const SUM_SIZE = 160;
 const NUMBER_SIZE = 64;
 
+// Addresses in the kernel's one MiB of memory.
 const SUMS = 0;
 const FACTORS = SUMS + MAX_SECTORS * SUM_SIZE;
 const SECTORS = FACTORS + MAX_SECTORS * FACTOR_SIZE;
 const NUMBER = SECTORS + MAX_SECTORS * SECTOR_SIZE;
 
 interface Kernel {
+  memory: WebAssembly.Memory;
   accumulate(
     sum: number,
     sumStep: number,
@@ -25,12 +27,9 @@ interface Kernel {
   carry(sum: number, out: number): void;
 }
 
-const memory = new WebAssembly.Memory({ initial: Math.ceil((NUMBER + NUMBER_SIZE) / 65_536) });
-const heap = new Uint8Array(memory.buffer);
-const { instance } = await WebAssembly.instantiate(Buffer.from(KERNEL, 'base64'), {
-  env: { memory },
-});
-const kernel = instance.exports as unknown as Kernel;
+const compiled = new WebAssembly.Module(Buffer.from(KERNEL, 'base64'));
+const kernel = new WebAssembly.Instance(compiled, {}).exports as Kernel;
+const heap = new Uint8Array(kernel.memory.buffer);
 
 /** Σ factors[j]·piece[j], over the piece's sectors. */
 export function innerProduct(piece: Uint8Array, factors: Uint8Array): Uint8Array {
