@@ -34,12 +34,18 @@ export function parseManifests(bytes: Uint8Array, origin: string): Manifest[] {
     const budget = { left: MAX_EXPANDED_BYTES };
     return objects.map((object) => ({ origin, object: expanded(object, budget) }));
   } catch (cause) {
-    const problem =
-      cause instanceof YAMLException
-        ? `${cause.mark ? `line ${cause.mark.line + 1}: ` : ''}${cause.reason}`
-        : messageOf(cause);
+    const problem = cause instanceof YAMLException ? syntaxProblem(cause) : messageOf(cause);
     throw new RingvaultError('Invalid', `${origin}: ${problem}`, { cause });
   }
+}
+
+/** The line itself is not quoted, since it may be part of a Secret. */
+function syntaxProblem({ mark, reason }: YAMLException): string {
+  if (!mark) return reason;
+  const line = mark.buffer.split(/\r\n?|\n/)[mark.line] ?? '';
+  const where = `line ${mark.line + 1}`;
+  if (line.startsWith('```')) return `${where} is a Markdown fence; remove it`;
+  return `${where}: ${reason}${line.includes('\u00a0') ? '; it holds a no-break space' : ''}`;
 }
 
 function decode(bytes: Uint8Array): string {
