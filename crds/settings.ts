@@ -59,12 +59,15 @@ export const settingsSchema = z.strictObject({
   sources: z
     .strictObject({
       allowedNetworks: z
-        .array(z.string().max(64))
+        .array(z.union([z.cidrv4(), z.cidrv6()], 'write it like 10.0.0.0/8'))
         .max(64)
         .default([])
         .describe(
           'Loopback, link-local or private ranges, as CIDRs, that http and s3 sources may reach.',
         ),
+      pollInterval: duration
+        .default('30s')
+        .describe('How often a ConfigMap or Secret source is looked at for changes.'),
       stallTimeout: duration.default('1m').describe('How long a source may send nothing.'),
     })
     .prefault({}),

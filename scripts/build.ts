@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
+const KERNELS = ['core/block/build-kernel.ts', 'core/audit/bls/build-kernel.ts'];
 const WORKER = { 'block-worker': 'core/block/worker.ts' };
 const BUNDLES: Record<string, Record<string, string>> = {
   dist: {
@@ -22,10 +23,8 @@ const BANNER = `import { createRequire as __createRequire } from 'node:module';
 const require = __createRequire(import.meta.url), __dirname = import.meta.dirname;`;
 
 await rm('dist', { recursive: true, force: true });
-if (existsSync('core/block/build-kernel.ts'))
-  execFileSync(process.execPath, ['--import', 'tsx', 'core/block/build-kernel.ts'], {
-    stdio: 'inherit',
-  });
+for (const kernel of KERNELS.filter((f) => existsSync(f)))
+  execFileSync(process.execPath, ['--import', 'tsx', kernel], { stdio: 'inherit' });
 for (const [outdir, all] of Object.entries(BUNDLES)) {
   const entryPoints = Object.fromEntries(Object.entries(all).filter(([, f]) => existsSync(f)));
   await build({

@@ -7,7 +7,7 @@ import {
 } from '../block/stripe.js';
 import { hasReason } from '../errors.js';
 import type { Placement } from './head.js';
-import { accountableHolders, holdersOf, type Layouts } from './layout.js';
+import { accountableHolders, holdersOf, type Holder, type Layouts } from './layout.js';
 import { peerOf, type Peer, type Peers } from './peers.js';
 
 export interface ReaderOptions {
@@ -22,7 +22,15 @@ export interface ReaderOptions {
   onDamage?(peer: string, shard: string): void;
 }
 
-/** Looks where the tables say, and only then everywhere else, since the file may have moved. */
+interface Place {
+  column: number;
+  peer: Peer;
+}
+
+/** How many of the newest tables to try as well, since a file can move while it is read. */
+const LATER_EPOCHS = 8;
+
+/** Looks where the tables say; and on every peer if one of the file's tables is lost. */
 export function ringReader(options: ReaderOptions): StripeReader {
   const { fileId, width, placement, layouts, peers } = options;
 
@@ -40,28 +48,29 @@ export function ringReader(options: ReaderOptions): StripeReader {
     return { peer: peer.name, column, read, reportDamage };
   }
 
-  function* places(entry: Entry): Iterable<[column: number, peer: Peer]> {
-    const epochs = [...placement.epochs, ...(options.currentEpoch ? [options.currentEpoch()] : [])];
-    const expected = epochs.flatMap((epoch) =>
-      (holdersOf(layouts(epoch), entry, width) ?? []).flatMap(
-        (holder, column): [number, Peer][] => {
-          const peer = peerOf(peers, holder);
-          return peer ? [[column, peer]] : [];
-        },
-      ),
+  function places(entry: Entry): Place[] {
+    const current = options.currentEpoch?.() ?? 0;
+    const later = Array.from({ length: LATER_EPOCHS }, (_, i) => current - i).filter(
+      (epoch) => epoch > Math.max(...placement.epochs),
     );
-    for (const online of [true, false]) {
-      yield* expected.filter(([, peer]) => peer.online === online);
-      for (let column = 0; column < width; column++) {
-        for (const peer of peers()) if (peer.online === online) yield [column, peer];
-      }
-    }
+    const rowAt = (epoch: number): Holder[] | undefined => holdersOf(layouts(epoch), entry, width);
+    const expected = [...placement.epochs, ...later].flatMap((epoch) =>
+      (rowAt(epoch) ?? []).flatMap((holder, column): Place[] => {
+        // A disk that lost only its id may still have the shards.
+        const peer = peerOf(peers, holder) ?? peers().find(({ name }) => name === holder.name);
+        return peer ? [{ column, peer }] : [];
+      }),
+    );
+    const elsewhere = placement.epochs.every(rowAt)
+      ? []
+      : peers().flatMap((peer) => Array.from({ length: width }, (_, column) => ({ column, peer })));
+    return [...expected, ...elsewhere].sort((a, b) => +b.peer.online - +a.peer.online);
   }
 
   return {
     *sources(entry) {
       const tried = new Set<string>();
-      for (const [column, peer] of places(entry)) {
+      for (const { column, peer } of places(entry)) {
         const place = `${peer.name}/${isCopied(entry) ? 0 : column}`;
         if (tried.size < tried.add(place).size) yield source(entry, column, peer);
       }

@@ -93,3 +93,13 @@ export function dropExpired(head: Head, now: number): void {
   if (head.upload && Date.parse(head.upload.expiryTime) <= now) delete head.upload;
   if (!head.versions.length) head.annexes = [];
 }
+
+export function versionsToRecode(head: Head): Version[] {
+  const { dataShards, parityShards } = head.spec.redundancy;
+  return liveVersions(head).filter(
+    ({ code, key }) =>
+      code.dataShards !== dataShards ||
+      code.parityShards !== parityShards ||
+      key.id !== head.key.id,
+  );
+}

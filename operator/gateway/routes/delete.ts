@@ -1,0 +1,112 @@
+import { Router } from 'express';
+import { z } from 'zod';
+import { RingvaultError } from '../../../core/errors.js';
+import { latestVersion } from '../../../core/file/head.js';
+import {
+  deleteVersions,
+  dropExpired,
+  lastDeleted,
+  undeleteVersions,
+} from '../../../core/file/versions.js';
+import { FileRecord } from '../../../crds/internal/file-record.js';
+import { StoredFile } from '../../../crds/stored-file.js';
+import { finishDeletion } from '../../vault/deletion.js';
+import { changeHead, publish } from '../../vault/records.js';
+import type { DeletedFile } from '../api.js';
+import type { Gateway } from '../gateway.js';
+import { createFile, fileOf, refuseIfNotUploaded } from './declare.js';
+import {
+  authorizeContent,
+  checkIfMatch,
+  FILE_ROUTE,
+  findFile,
+  queryOf,
+  refOf,
+  type FileRef,
+} from './request.js';
+import { answerWithHead } from './write.js';
+
+export function deleteRoutes(gateway: Gateway): Router {
+  const { vault, authorize } = gateway;
+  const { client, keys } = vault;
+  const recordOf = ({ namespace, name }: FileRef): Promise<FileRecord | undefined> =>
+    client.get(FileRecord, { name: keys.forWriting().fileId(namespace, name) });
+
+  return Router()
+    .delete(FILE_ROUTE, async (request, response) => {
+      const ref = refOf(request);
+      await authorize(request, { verb: 'delete', resource: 'storedfiles', ...ref });
+      const { purge } = queryOf(request, { purge: z.stringbool().default(false) });
+      if (purge) await authorizeContent(gateway, request, 'update');
+      const head = (await recordOf(ref))?.spec.head;
+      // A purge also reaches content that has no StoredFile any more.
+      if (!purge || !head?.versions.length) await findFile(vault, ref);
+      checkIfMatch(request, head && latestVersion(head));
+
+      await client.delete(StoredFile, ref);
+      const file = await client.get(StoredFile, ref);
+      if (file?.metadata.deletionTimestamp) await finishDeletion(vault, file);
+      if (purge && head) {
+        const asked = new Set(head.versions.map(({ id }) => id));
+        await changeHead(vault, head.id, (now) => {
+          if (now.versions.some(({ id }) => !asked.has(id))) {
+            throw new RingvaultError(
+              'Conflict',
+              'the file was written to meanwhile, so it was not purged',
+            );
+          }
+          deleteVersions(now, 0);
+          dropExpired(now, Infinity);
+        });
+      }
+      const record = await recordOf(ref);
+      // The deletion is recorded. If the peers cannot be told now, the operator tells them later.
+      if (record) await publish(vault, record).catch(() => {});
+      response.status(204).end();
+    })
+    .post(`${FILE_ROUTE}/undelete`, async (request, response) => {
+      const ref = await authorizeContent(gateway, request, 'update');
+      const [file, record] = await Promise.all([client.get(StoredFile, ref), recordOf(ref)]);
+      if (file) refuseIfNotUploaded(file);
+      else
+        await authorize(request, {
+          verb: 'create',
+          resource: 'storedfiles',
+          namespace: ref.namespace,
+        });
+      if (!record)
+        throw new RingvaultError(
+          'NotFound',
+          `${ref.namespace}/${ref.name} has no deleted content; it may have been purged`,
+        );
+      // Retained content was never marked deleted, and needs only its StoredFile back.
+      const restored = await changeHead(vault, record.metadata.name, (head) => {
+        if (file || !latestVersion(head)) undeleteVersions(head);
+      });
+      if (!file) await createFile(vault, fileOf(restored.spec.head));
+      await answerWithHead(gateway, response, restored);
+    })
+    .get('/v1/deleted', async (request, response) => {
+      const { namespace } = queryOf(request, { namespace: z.string().min(1).max(63).optional() });
+      await authorize(request, { verb: 'list', resource: 'storedfiles', namespace });
+      const heads = (await client.list(FileRecord)).map(({ spec }) => spec.head);
+      response.json(
+        heads.flatMap((head): DeletedFile[] => {
+          const versions = lastDeleted(head);
+          const last = versions.at(-1);
+          if (!last?.deleted || (namespace && head.namespace !== namespace)) return [];
+          const { time: deleteTime, purgeTime } = last.deleted;
+          return [
+            {
+              namespace: head.namespace,
+              name: head.name,
+              size: last.root.bytes,
+              versions: versions.length,
+              deleteTime,
+              purgeTime,
+            },
+          ];
+        }),
+      );
+    });
+}
