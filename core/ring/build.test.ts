@@ -6,7 +6,7 @@ import { movesBetween } from './moves.js';
 import { doubledTo, rowAt, rowOf } from './table.js';
 import { checkTable, histories, play } from './testing/histories.js';
 import { equalMembers, members } from './testing/members.js';
-import { rowsOf } from './testing/optimum.js';
+import { isCheapest, rowsOf, zoneLimits } from './testing/optimum.js';
 
 const test = suite('node table');
 
@@ -22,6 +22,14 @@ for (const [limits, numRuns] of [
     fc.assert(property, { seed: 1, numRuns, endOnFailure: true });
   });
 }
+
+test('the yardstick tells a needless move from a forced one', () => {
+  const rows = (text) => text.split(' ').map((row) => [...row]);
+  const quotas = new Map([...'abcd'].map((name) => [name, { least: 1, most: 1 }]));
+  const isBest = (ring) =>
+    isCheapest(rows('ab cd'), rows('ac bd'), quotas, zoneLimits(members(ring), 2));
+  assert.equal(['a b c d', 'a@x b@x c@y d@y'].map(isBest), [false, true]);
+});
 
 test("starts from the paper's rows", () => {
   const table = buildTable(members('a b c d'), 2);

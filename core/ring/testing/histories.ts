@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { buildTable } from '../build.js';
 import { sharesOf } from '../shares.js';
-import { fewestMoves, rowsOf, simpleBound, zoneLimits } from './optimum.js';
+import { isCheapest, rowsOf, simpleBound, zoneLimits } from './optimum.js';
 
 /** A ring and a list of single changes to it: with no zones, zones for all, or zones for some. */
 export function histories({ peers: [fewest, most], maxWeight, maxWidth, changes }) {
@@ -41,12 +41,19 @@ export function play({ width, first, changes }) {
 
     const before = rowsOf(previous, table.bits);
     let moved = 0;
-    rows.forEach((row, slot) =>
-      row.forEach((name, column) => (moved += +(before[slot][column] !== name))),
-    );
+    rows.forEach((row, slot) => {
+      const changes = row.filter((name, column) => before[slot][column] !== name);
+      assert.ok(
+        changes.every((name) => !before[slot].includes(name)),
+        'a survivor changed column',
+      );
+      moved += changes.length;
+    });
     const bound = simpleBound(before, quotas);
-    const fewest = moved === bound ? bound : fewestMoves(before, quotas, limits);
-    assert.is(moved, fewest, `change ${step} moved ${moved} cells where ${fewest} would do`);
+    assert.ok(
+      moved === bound || isCheapest(before, rows, quotas, limits),
+      `change ${step} moved more than it had to`,
+    );
     return { kind: change.kind, members, table, shares, moved, bound };
   });
 }

@@ -28,8 +28,7 @@ export function rowsOf(table, bits = table.bits) {
 
 /** No table with these quotas moves fewer cells than the peers must gain, or must lose. */
 export function simpleBound(rows, quotas) {
-  const held = new Map();
-  for (const row of rows) for (const name of row) held.set(name, (held.get(name) ?? 0) + 1);
+  const held = cellsByPeer(rows);
   let [gains, losses] = [0, 0];
   for (const [name, { least }] of quotas) gains += Math.max(0, least - (held.get(name) ?? 0));
   for (const [name, cells] of held) losses += Math.max(0, cells - (quotas.get(name)?.most ?? 0));
@@ -37,101 +36,51 @@ export function simpleBound(rows, quotas) {
 }
 
 /**
- * The fewest cells that must move to meet the quotas with valid rows: a textbook minimum-cost flow
- * from rows through their zones to peers. Rows with the same holders are one node.
+ * Whether no valid table meets the quotas with fewer newcomers to its rows than `after`. A table is
+ * a flow from rows through their zones to peers, and a flow is the cheapest exactly if what it
+ * leaves of the network has no cycle of negative cost.
  */
-export function fewestMoves(rows, quotas, limits) {
-  const network = new Network();
-  const kinds = new Map();
-  for (const row of rows) {
-    const key = JSON.stringify(row.toSorted());
-    kinds.set(key, { row, count: (kinds.get(key)?.count ?? 0) + 1 });
-  }
-  [...kinds.values()].forEach(({ row, count }, kind) => {
-    network.add('source', `row ${kind}`, count * row.length, 0);
-    limits.forEach(({ names, least, most }, zone) => {
-      const node = `row ${kind} zone ${zone}`;
-      network.addBetween(`row ${kind}`, node, count * least, count * most);
-      for (const name of names)
-        network.add(node, `peer ${name}`, count, row.includes(name) ? 0 : 1);
-    });
-  });
-  for (const [name, { least, most }] of quotas)
-    network.addBetween(`peer ${name}`, 'sink', least, most);
-  return network.cheapestFlow(rows.length * rows[0].length);
-}
-
-/** A lower bound on an arc is a reward too large to pass up. */
-const REWARD = 1e6;
-
-class Network {
-  #nodes = new Map();
-  #rewards = 0;
-
-  #node(name) {
-    if (!this.#nodes.has(name))
-      this.#nodes.set(name, { arcs: [], distance: 0, queued: false, next: 0, open: false });
-    return this.#nodes.get(name);
-  }
-
-  add(from, to, room, cost) {
-    if (room === 0) return;
-    const arc = { to: this.#node(to), room, cost, back: null };
-    arc.back = { to: this.#node(from), room: 0, cost: -cost, back: arc };
-    this.#node(from).arcs.push(arc);
-    this.#node(to).arcs.push(arc.back);
-  }
-
-  addBetween(from, to, least, most) {
-    this.add(from, to, least, -REWARD);
-    this.add(from, to, most - least, 0);
-    this.#rewards += least * REWARD;
-  }
-
-  cheapestFlow(amount) {
-    const [source, sink] = [this.#node('source'), this.#node('sink')];
-    let cost = this.#rewards;
-    while (amount > 0) {
-      this.#measureFrom(source);
-      if (sink.distance === Infinity) throw new Error('no table meets these quotas');
-      const sent = this.#send(source, sink, amount);
-      amount -= sent;
-      cost += sent * sink.distance;
-    }
-    if (cost >= REWARD) throw new Error('no table meets these minimums');
-    return cost;
-  }
-
-  /** Bellman–Ford. */
-  #measureFrom(source) {
-    for (const node of this.#nodes.values()) Object.assign(node, { distance: Infinity, next: 0 });
-    source.distance = 0;
-    const queue = [source];
-    for (const node of queue) {
-      node.queued = false;
-      for (const { to, room, cost } of node.arcs) {
-        if (room === 0 || node.distance + cost >= to.distance) continue;
-        to.distance = node.distance + cost;
-        if (!to.queued) queue.push(to);
-        to.queued = true;
+export function isCheapest(before, after, quotas, limits) {
+  const node = () => ({ arcs: [], distance: 0, queued: true });
+  const link = (from, to, flow, { least, most }, cost) => {
+    if (flow < most) from.arcs.push({ to, cost });
+    if (flow > least) to.arcs.push({ to: from, cost: -cost });
+  };
+  const sink = node();
+  const peers = new Map([...quotas.keys()].map((name) => [name, node()]));
+  const nodes = [sink, ...peers.values()];
+  after.forEach((holders, slot) => {
+    const row = node();
+    nodes.push(row);
+    for (const limit of limits) {
+      const zone = node();
+      nodes.push(zone);
+      link(row, zone, limit.names.filter((name) => holders.includes(name)).length, limit, 0);
+      for (const name of limit.names) {
+        const cost = before[slot].includes(name) ? 0 : 1;
+        link(zone, peers.get(name), +holders.includes(name), { least: 0, most: 1 }, cost);
       }
     }
-  }
+  });
+  const held = cellsByPeer(after);
+  for (const [name, quota] of quotas) link(peers.get(name), sink, held.get(name) ?? 0, quota, 0);
 
-  /** Sends what it can along shortest paths. */
-  #send(node, sink, amount) {
-    if (node === sink) return amount;
-    let sent = 0;
-    node.open = true;
-    for (; node.next < node.arcs.length; node.next++) {
-      const arc = node.arcs[node.next];
-      if (arc.room === 0 || arc.to.open || node.distance + arc.cost !== arc.to.distance) continue;
-      const more = this.#send(arc.to, sink, Math.min(arc.room, amount - sent));
-      arc.room -= more;
-      arc.back.room += more;
-      if ((sent += more) === amount) break;
+  // Bellman–Ford. Without going round a cycle, a path saves at most one move at each peer.
+  for (const from of nodes) {
+    from.queued = false;
+    for (const { to, cost } of from.arcs) {
+      if (from.distance + cost >= to.distance) continue;
+      to.distance = from.distance + cost;
+      if (to.distance < -peers.size) return false;
+      if (!to.queued) nodes.push(to);
+      to.queued = true;
     }
-    node.open = false;
-    return sent;
   }
+  return true;
+}
+
+function cellsByPeer(rows) {
+  const held = new Map();
+  for (const row of rows) for (const name of row) held.set(name, (held.get(name) ?? 0) + 1);
+  return held;
 }
