@@ -50,8 +50,8 @@ export async function ensureAuditors(
 }
 
 export async function removeAuditors(site: Installation, policyName: string): Promise<void> {
-  const deployment = await site.get(Deployment, workloadName(AUDITOR, policyName));
-  if (deployment) await site.client.delete(Deployment, deployment.metadata);
+  const ref = { namespace: site.namespace, name: workloadName(AUDITOR, policyName) };
+  if (await site.client.get(Deployment, ref)) await site.client.delete(Deployment, ref);
 }
 
 /** Stops the auditors of policies that were deleted while no operator ran. */
