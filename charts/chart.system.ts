@@ -21,7 +21,7 @@ async function handedToOperator(values?: object) {
   const { data } = (await render(values)).one('ConfigMap', 'ringvault-config');
   const resources = JSON.parse(data['resources.json']);
   const all = (kind) => resources.filter((r) => r.kind === kind.kind).map((r) => validate(kind, r));
-  const config = parseConfig(data['config.json']);
+  const config = parseConfig(JSON.parse(data['config.json']));
   return { config, peers: all(StoragePeer), policies: all(AuditPolicy) };
 }
 
@@ -54,6 +54,7 @@ test('gives six MinIO peers, a default policy and the default settings', async (
     ['default'],
   );
   assert.equal(config.settings, parseSettings({}));
+  assert.match(config.importer.image, 'ringvault-operator');
   assert.match(config.minio.image, /@sha256:[0-9a-f]{64}$/);
 });
 
@@ -126,9 +127,15 @@ test('grants no wildcard, and the Secrets of other namespaces only to sources', 
   const withSecrets = all('ClusterRole').flatMap(({ metadata, rules }) =>
     rules.filter((rule) => rule.resources.includes('secrets')).map((r) => [metadata.name, r.verbs]),
   );
-  assert.equal(withSecrets, [['ringvault-sources', ['get']], ['ringvault-volume-sources', ['create']]]);
+  assert.equal(withSecrets, [
+    ['ringvault-sources', ['get']],
+    ['ringvault-volume-sources', ['create']],
+  ]);
 
-  const narrowed = await render({ rbac: { sourceNamespaces: ['a'], volumeSources: false } });
+  const narrowed = await render({
+    rbac: { sourceNamespaces: ['a'] },
+    volumeSources: { enabled: false },
+  });
   assert.not.ok(narrowed.one('ClusterRole', 'ringvault-volume-sources'));
   assert.not.ok(narrowed.one('ClusterRoleBinding', 'ringvault-sources'));
   assert.is(narrowed.one('RoleBinding', 'ringvault-sources').metadata.namespace, 'a');

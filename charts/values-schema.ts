@@ -96,14 +96,15 @@ export const valuesSchema = z.strictObject({
   rbac: z.strictObject({
     aggregate: z.boolean(),
     cliUsers: z.array(subject),
-    volumeSources: z.boolean(),
     sourceNamespaces: z.array(label).meta({ uniqueItems: true }),
   }),
+  volumeSources: z.strictObject({ enabled: z.boolean() }),
   networkPolicy: z.strictObject({
     enabled: z.boolean(),
     gatewayFrom: z.array(opaque),
     metricsFrom: z.array(opaque),
   }),
+  clusterDomain: objectName,
   podSecurityContext: opaque,
   logLevel: z.enum(['debug', 'info', 'warn', 'error']),
   settings: settingsSchema,

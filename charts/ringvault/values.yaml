@@ -58,7 +58,8 @@ minio:
   # The community fork of MinIO (AGPL), since upstream no longer publishes images.
   image: docker.io/pgsty/silo:RELEASE.2026-11-12T00-00-00Z@sha256:c20d112390b9a9ce8c11b8af95ad35bcaa62f4759663c09c936cd8d2b511f329
   args: [server, /data, --address, '127.0.0.1:9000', --certs-dir, /tmp/certs]
-  env: { HOME: /tmp, MINIO_BROWSER: 'off', MINIO_UPDATE: 'off' }
+  # Added to HOME=/tmp, MINIO_BROWSER=off and MINIO_UPDATE=off.
+  env: {}
   # The variables in which the server is given its random keys.
   accessKeyVariable: MINIO_ROOT_USER
   secretKeyVariable: MINIO_ROOT_PASSWORD
@@ -153,9 +154,11 @@ rbac:
   # The namespaces in which StoredFiles may refer to Secrets, ConfigMaps and volumes; all if empty.
   # Ringvault gets no right to such objects elsewhere. They must exist before the chart is installed.
   sourceNamespaces: []
+
+volumeSources:
   # Lets the controllers run the Jobs that read persistentVolumeClaim sources. An admission policy
   # confines those Jobs to unprivileged pods with no token.
-  volumeSources: true
+  enabled: true
 
 # Admits to peers and auditors only the Ringvault pods that call them. Outgoing traffic is left
 # open, since the API server, sources and outside peers may be anywhere.
@@ -166,7 +169,10 @@ networkPolicy:
   gatewayFrom: []
   metricsFrom: []
 
-# For every pod. Set the three ids to null where the platform assigns them, as OpenShift does.
+# How the full names of Services end; certificates carry those names.
+clusterDomain: cluster.local
+
+# For every pod in this namespace.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 1000

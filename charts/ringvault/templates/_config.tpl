@@ -1,6 +1,6 @@
 {{/* What the operator reads at start: operator/cluster/config.ts. */}}
 {{- define "ringvault.config" -}}
-{{- $config := dict "settings" .Values.settings "tls" dict -}}
+{{- $config := dict "settings" .Values.settings "clusterDomain" .Values.clusterDomain "tls" dict -}}
 {{- with .Values.masterKey.existingSecret }}{{ $_ := set $config "masterKeySecret" . }}{{ end -}}
 {{- range $key, $secret := .Values.tls -}}
   {{- if $secret }}{{ $_ := set $config.tls $key $secret }}{{ end -}}
@@ -17,6 +17,13 @@
     {{- if $value }}{{ $_ := set $pod $key $value }}{{ end -}}
   {{- end -}}
   {{- $_ := set $config $name $pod -}}
+{{- end -}}
+
+{{- if .Values.volumeSources.enabled -}}
+  {{- $_ := set $config "importer" (dict
+    "image" (include "ringvault.image" (list $ "operator"))
+    "imagePullPolicy" .Values.image.pullPolicy
+    "imagePullSecrets" .Values.image.pullSecrets) -}}
 {{- end -}}
 
 {{- $_ := set $config "minio" (merge (dict "imagePullPolicy" .Values.image.pullPolicy) .Values.minio) -}}

@@ -1,4 +1,4 @@
-{{- if .Values.rbac.volumeSources }}
+{{- if .Values.volumeSources.enabled }}
 # A volume is read by a Job in its own namespace, which gets its upload token in a Secret.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
