@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { examplesOf } from './command.js';
 import { append } from './commands/append.js';
 import { apply } from './commands/apply.js';
+import { audit } from './commands/audit.js';
 import { completeWords, completion } from './commands/completion.js';
 import { deleteResources } from './commands/delete.js';
 import { edit } from './commands/edit.js';
@@ -21,7 +22,8 @@ import { EXIT } from './exit-codes.js';
 const COMMANDS: Record<string, (() => Command)[]> = {
   'Files:': [put, get, edit, append, ls, versions, rollback, rm, undelete],
   'Audits:': [
-    // audit, report, delegate, auditor
+    audit,
+    // report, delegate, auditor
   ],
   'The ring:': [
     status,

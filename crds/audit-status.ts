@@ -32,15 +32,22 @@ export const damageSchema = z.object({
   repairTime: time.optional().describe('When it was mended, or ceased to matter.'),
 });
 
-export const lastAuditSchema = z
-  .object({
-    result: z.enum(VERDICTS).describe('The worst verdict.'),
-    time: time.describe('When the audit ended.'),
-    message: z.string().describe('What was checked, and which peers failed.'),
+const verdictSchema = z.object({
+  result: z.enum(VERDICTS).describe('The worst verdict.'),
+  time: time.describe('When the audit ended.'),
+  message: z.string().describe('What was checked, and which peers failed.'),
+  failedPeers: z.array(z.string()).optional().describe('The peers with damaged shards.'),
+});
+
+export const lastAuditSchema = verdictSchema
+  .extend({
     request: z
       .string()
       .optional()
       .describe('The last value of the ringvault.dev/audit annotation that was answered.'),
+    answer: verdictSchema
+      .optional()
+      .describe('The audit that answered it, which later ones do not replace.'),
   })
   .describe('The latest audit.');
 
@@ -65,7 +72,7 @@ export const recordStatusSchema = z.object({
 
 export type Trust = z.infer<typeof trustSchema>;
 export type Damage = z.infer<typeof damageSchema>;
-export type LastAudit = z.infer<typeof lastAuditSchema>;
+export type FileVerdict = z.infer<typeof verdictSchema>;
 
 /** The damage that awaits repair. */
 export function openDamage(status: { damage?: Damage[] } | undefined): Damage[] {

@@ -214,5 +214,7 @@ settings:
   sources:
     # Loopback, link-local or private ranges, as CIDRs, that http and s3 sources may reach.
     allowedNetworks: []
+    # How often a ConfigMap or Secret source is looked at for changes.
+    pollInterval: 30s
     # How long a source may send nothing.
     stallTimeout: 1m

@@ -40,6 +40,7 @@ const statementSchema = z.discriminatedUnion('type', [
     peer: z.string(),
     file,
     shard: z.string(),
+    repairTime: time,
   }),
   z.strictObject({
     type: z.literal('CleanCycle'),

@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { PeerError } from '../peer/errors.js';
 
 export const MAX_TRIES = 10;
 /** The wait doubles with each try, up to this many times the first. */
-export const MAX_WAIT_FACTOR = 8;
+const MAX_WAIT_FACTOR = 8;
+/** So that our own questions cannot make a peer slow. */
+const FIRST_TRIES_AT_ONCE = 4;
 
 export type Call<T> = (signal: AbortSignal) => Promise<T>;
 
@@ -25,6 +28,7 @@ export class Line {
   readonly #control: Call<unknown>;
   readonly #firstWait: number;
   readonly #signal: AbortSignal;
+  readonly #inTurn = pLimit(FIRST_TRIES_AT_ONCE);
   /** Set while the peer is wholly silent, so that it holds up one question and not all. */
   #frozen = false;
   #listening = false;
@@ -35,26 +39,29 @@ export class Line {
     this.#signal = options.signal;
   }
 
+  /** With fewer `tries`, it makes the last and most patient ones. */
   async ask<T>(call: Call<T>, tries = MAX_TRIES): Promise<Answer<T>> {
     if (this.#frozen && !(await this.#thawed())) return { outcome: 'TimedOut' };
+    const first = MAX_TRIES - tries;
     let alwaysThere = true;
-    for (let tried = MAX_TRIES - tries; tried < MAX_TRIES; tried++) {
+    for (let tried = first; tried < MAX_TRIES; tried++) {
       const wait = this.#firstWait * Math.min(2 ** tried, MAX_WAIT_FACTOR);
       const retryTime = performance.now() + wait;
-      const reply = await this.#try(call, wait);
+      const send = () => (this.#frozen ? undefined : this.#try(call, wait));
+      const reply = await (tried === first ? this.#inTurn(send) : send());
+      if (!reply) return { outcome: 'TimedOut' };
       if ('value' in reply) return { outcome: 'Answered', value: reply.value };
 
       const control = await this.#try(this.#control, wait);
       if ('value' in control) {
         if (reply.failure === 'Missing') return { outcome: 'Missing' };
         if (reply.failure === 'BadReply') return { outcome: 'Garbled' };
-      } else if (control.failure !== 'TimedOut' && control.failure !== 'Busy') {
-        return { outcome: 'Offline' };
-      } else if (wait === this.#longestWait) {
-        this.#frozen = true;
-        return { outcome: 'TimedOut' };
-      } else {
+      } else if (control.failure === 'TimedOut' || control.failure === 'Busy') {
         alwaysThere = false;
+        this.#frozen ||= wait === this.#longestWait;
+        if (this.#frozen) break;
+      } else {
+        return { outcome: 'Offline' };
       }
       const rest = Math.max(0, retryTime - performance.now());
       if (tried < MAX_TRIES - 1) await sleep(rest, undefined, { signal: this.#signal });

@@ -441,9 +441,42 @@ spec:
                     message:
                       type: string
                       description: What was checked, and which peers failed.
+                    failedPeers:
+                      description: The peers with damaged shards.
+                      type: array
+                      items:
+                        type: string
                     request:
                       description: The last value of the ringvault.dev/audit annotation that was answered.
                       type: string
+                    answer:
+                      description: The audit that answered it, which later ones do not replace.
+                      type: object
+                      properties:
+                        result:
+                          type: string
+                          enum:
+                            - Passed
+                            - Failed
+                            - TimedOut
+                            - Offline
+                          description: The worst verdict.
+                        time:
+                          type: string
+                          format: date-time
+                          description: When the audit ended.
+                        message:
+                          type: string
+                          description: What was checked, and which peers failed.
+                        failedPeers:
+                          description: The peers with damaged shards.
+                          type: array
+                          items:
+                            type: string
+                      required:
+                        - result
+                        - time
+                        - message
                   required:
                     - result
                     - time

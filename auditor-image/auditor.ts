@@ -1,0 +1,98 @@
+import { setMaxListeners } from 'node:events';
+import type { RequestListener } from 'node:http';
+import { isIPv6 } from 'node:net';
+import { messageOf } from '../core/errors.js';
+import { serve, type ServeOptions } from '../core/http/serve.js';
+import { Audits } from './audits.js';
+import { openView, type Basics, type Context } from './context.js';
+import { Group } from './group.js';
+import { Ledger } from './ledger.js';
+import { Membership } from './membership.js';
+import { Planner } from './planner.js';
+import { repeat } from './repeat.js';
+import { auditorApi } from './server.js';
+
+export interface AuditorOptions extends Basics {
+  /** Where the auditors' Leases are. */
+  namespace: string;
+  /** How long after this auditor dies its files pass to the others. */
+  leaseSeconds?: number;
+  /** Where other auditors reach it: a free port on loopback by default. */
+  listen?: Pick<ServeOptions, 'host' | 'port' | 'tlsDir'> & {
+    address?: string;
+    serverName?: string;
+  };
+}
+
+export interface RunningAuditor {
+  url: string;
+  close(): Promise<void>;
+}
+
+export async function startAuditor(options: AuditorOptions): Promise<RunningAuditor> {
+  const { identity, policyName, leaseSeconds = 15, listen = {}, log } = options;
+  const stop = new AbortController();
+  const { signal } = stop;
+  setMaxListeners(0, signal);
+
+  // The Lease must name the port, so the server listens before there is anything to serve.
+  let handle: RequestListener = (request) => request.destroy();
+  const server = await serve((...call) => handle(...call), { ...listen, graceMs: 0, log });
+  try {
+    const url = addressed(server.url, listen.address);
+    const self = { identity, policyName, url, serverName: listen.serverName };
+    const view = await openView(options, signal);
+    const membership = await Membership.join({ ...options, self, leaseSeconds, signal });
+    const context: Context = { ...options, ...view, membership };
+    const ledger = new Ledger(context);
+    const group = new Group(context);
+    const audits = new Audits(context, ledger, group);
+    handle = auditorApi(context, audits, group);
+    const work = run(context, new Planner(context, audits), ledger);
+
+    let closed: Promise<void> | undefined;
+    const close = async (): Promise<void> => {
+      stop.abort();
+      await Promise.all([work, audits.ended(), server.close(), membership.leave()]);
+      await Promise.all([ledger.settlePeers(), ledger.logTallies()]).catch((error) =>
+        log.warn(`could not write the last tallies: ${messageOf(error)}`),
+      );
+    };
+    return { url, close: () => (closed ??= close()) };
+  } catch (error) {
+    stop.abort();
+    await server.close();
+    throw error;
+  }
+}
+
+/** Each interval is a part of the policy's period, so that a short period speeds everything up. */
+async function run(context: Context, planner: Planner, ledger: Ledger): Promise<void> {
+  const { records, policies, membership, metrics, policy, signal } = context;
+  metrics.include(() => planner.snapshot(), signal);
+  records.subscribe((record) => record && planner.consider(record));
+  membership.follow(() => planner.tick());
+
+  const every = (
+    purpose: string,
+    part: number,
+    [min, max]: [number, number],
+    step: () => unknown,
+  ) =>
+    repeat(purpose, { ...context, wakeOn: policies }, async () => {
+      await step();
+      return Math.min(max, Math.max(min, policy().period * part));
+    });
+  await Promise.all([
+    every('plan audits', 1 / 50, [20, 10_000], () => planner.tick()),
+    every('write trust', 1 / 4, [250, 10_000], () => ledger.settlePeers()),
+    every('write tallies', 1 / 4, [1000, 600_000], () => ledger.logTallies()),
+    repeat('scrub', { ...context, wakeOn: policies }, () => planner.scrubNext()),
+  ]);
+}
+
+function addressed(url: string, address?: string): string {
+  if (!address) return url;
+  const { protocol, port } = new URL(url);
+  return `${protocol}//${isIPv6(address) ? `[${address}]` : address}:${port}`;
+}
