@@ -2,9 +2,12 @@
 //        npm run test:cluster -- --up        Only starts that cluster, and keeps it until Ctrl-C.
 //        npm run test:cluster -- --load      Gives the running cluster newly built images.
 // With RINGVAULT_TEST_KUBECONFIG set, the tests run on that cluster instead: see docs/install.md.
+import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { findTests, runTests } from '../../scripts/test-runner.js';
+import { toolPath } from '../tools/tools.js';
 import { ENTER, loadImages, startCluster } from './harness/cluster.js';
+import { SYSTEM } from './testing/system-namespace.js';
 
 const { values: mode, positionals: filters } = parseArgs({
   options: { up: { type: 'boolean' }, load: { type: 'boolean' } },
@@ -26,6 +29,26 @@ if (mode.up) {
     await startCluster();
     await loadImages();
   }
+  const prefix = ownCluster ? [ENTER] : [];
+  const kubectl = [...prefix, await toolPath('kubectl')];
+  if (!ownCluster) kubectl.push(`--kubeconfig=${process.env.RINGVAULT_TEST_KUBECONFIG}`);
+  const print = (line: string): void => {
+    console.log(line);
+    if (line.startsWith('FAIL')) printState(kubectl);
+  };
   const files = await findTests('.', 'cluster', filters);
-  process.exit((await runTests(files, { prefix: ownCluster ? [ENTER] : [] })) ? 0 : 1);
+  process.exit((await runTests(files, { prefix, print })) ? 0 : 1);
+}
+
+function printState([command, ...args]: string[]): void {
+  const logs = `logs -n ${SYSTEM} -l app.kubernetes.io/name=ringvault --all-containers --prefix`;
+  for (const question of [
+    `get pods -n ${SYSTEM}`,
+    'get ringvault --all-namespaces --output=wide',
+    'events --all-namespaces --types=Warning',
+    `${logs} --tail=40 --ignore-errors`,
+  ]) {
+    console.log(`\n$ kubectl ${question}`);
+    spawnSync(command!, [...args, ...question.split(' ')], { stdio: 'inherit', timeout: 60_000 });
+  }
 }

@@ -1,0 +1,2 @@
+/** Where the tests install Ringvault. */
+export const SYSTEM = 'ringvault-test';
