@@ -21,7 +21,12 @@ const pod = container.extend({
   priorityClassName: z.string().optional(),
   podLabels: strings.optional(),
   podAnnotations: strings.optional(),
-  podSecurityContext: opaque.optional(),
+  podSecurityContext: opaque.default({
+    runAsNonRoot: true,
+    runAsUser: 1000,
+    fsGroup: 1000,
+    seccompProfile: { type: 'RuntimeDefault' },
+  }),
   logLevel: name.optional(),
 });
 

@@ -15,7 +15,6 @@ import {
   podTemplate,
   server,
   spreadOverNodes,
-  USER_ID,
   variables,
 } from './pod-template.js';
 import { encodeData } from './secret-data.js';
@@ -107,7 +106,6 @@ export function peerStatefulSet(
       updateStrategy: { type: 'OnDelete' },
       template: podTemplate(config.peer, labelsOf(peer), {
         serviceAccountName: PEER,
-        securityContext: { fsGroup: USER_ID, fsGroupChangePolicy: 'OnRootMismatch' },
         topologySpreadConstraints: spreadOverNodes('peer'),
         initContainers: minio ? [minioSidecar(config.minio, s3KeysName(peer))] : [],
         containers: [agent],

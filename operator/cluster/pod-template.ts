@@ -5,14 +5,13 @@ import type { ContainerConfig, PodConfig } from './config.js';
 import { componentLabels, HTTPS_PORT, MADE_BY_OPERATOR, METRICS_PORT } from './names.js';
 
 export const TLS_DIR = '/etc/ringvault/tls';
-export const USER_ID = 1000;
 
 /** Every address of the cluster's own family. Listening on `::` fails where IPv6 is off. */
 export function anyAddress(): string {
   return isIPv6(process.env.KUBERNETES_SERVICE_HOST ?? '') ? '::' : '0.0.0.0';
 }
 
-/** A pod that meets the `restricted` Pod Security level, with a writable volume named `tmp`. */
+/** A pod with no access to Kubernetes unless `spec` gives it, and a writable volume named `tmp`. */
 export function podTemplate(
   config: PodConfig,
   labels: Record<string, string>,
@@ -33,14 +32,7 @@ export function podTemplate(
       enableServiceLinks: false,
       automountServiceAccountToken: false,
       ...spec,
-      securityContext: {
-        runAsNonRoot: true,
-        runAsUser: USER_ID,
-        runAsGroup: USER_ID,
-        seccompProfile: { type: 'RuntimeDefault' },
-        ...spec.securityContext,
-        ...config.podSecurityContext,
-      },
+      securityContext: config.podSecurityContext,
       volumes: [...(spec.volumes ?? []), { name: 'tmp', emptyDir: {} }],
     },
   };

@@ -26,7 +26,7 @@ export function clusterWorkloads(
       if (!importer) {
         throw new RingvaultError(
           'SourceRefused',
-          'this installation does not read volumes; set volumeSources.enabled in its chart, or upload the file with "ringvault put"',
+          'this installation does not read volumes; set rbac.volumeSources in its chart, or upload the file with "ringvault put"',
         );
       }
       const gateway = { gatewayUrl: gatewayUrl(site.namespace), gatewayCa: trust.gateway() };
