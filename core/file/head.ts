@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SCHEME_NAMES } from '../audit/scheme.js';
 
 const entry = z.object({
   height: z.int(),
@@ -30,7 +31,17 @@ const version = tree.extend({
 });
 
 /** Audit material, sealed under the audit key. It is placed and collected like a version. */
-const annex = tree.extend({ name: z.string() });
+const annex = tree.extend({
+  /** Random. It names the annex's key, and its cursor in the record's status. */
+  name: z.string(),
+  scheme: z.enum(SCHEME_NAMES),
+  /** How many one-time challenges it has ever been given. */
+  challenges: z.int(),
+  /** The record that has its cursor. A record restored from a backup has another UID. */
+  recordUid: z.string(),
+  /** A digest of what the scheme was last prepared for; empty until that has ended. */
+  covers: z.string(),
+});
 
 /** What an interrupted upload had sent, kept so that it can resume. */
 const upload = tree.extend({ key: wrappedKey, sha256: z.string(), expiryTime: z.string() });
