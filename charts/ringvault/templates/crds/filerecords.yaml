@@ -257,10 +257,28 @@ spec:
                               - blinded
                           name:
                             type: string
+                          scheme:
+                            type: string
+                            enum:
+                              - Merkle
+                              - HashChallenge
+                              - ParityToken
+                              - BLS
+                          challenges:
+                            type: integer
+                            format: int64
+                          recordUid:
+                            type: string
+                          covers:
+                            type: string
                         required:
                           - root
                           - code
                           - name
+                          - scheme
+                          - challenges
+                          - recordUid
+                          - covers
                     upload:
                       type: object
                       properties:
