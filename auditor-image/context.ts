@@ -31,6 +31,9 @@ export interface Basics {
   credentials: AuditorCredentials;
   /** The installation's current CA, in PEM. */
   ca?: () => string;
+  /** For a delegate: the name in the relay's certificate, and that no repair will report to it. */
+  serverName?: string;
+  checksRepairs?: boolean;
   metrics: AuditMetrics;
   log: Logger;
 }
@@ -64,7 +67,7 @@ export interface Context extends Basics, View {
 }
 
 export async function openView(basics: Basics, signal: AbortSignal): Promise<View> {
-  const { client, policyName: name, credentials, ca, log } = basics;
+  const { client, policyName: name, credentials, ca, serverName, log } = basics;
   const [policies, records, peers, tables] = await Promise.all([
     Cache.start(client, AuditPolicy, { selector: { name }, signal, log }),
     Cache.start(client, FileRecord, { signal, log }),
@@ -79,7 +82,7 @@ export async function openView(basics: Basics, signal: AbortSignal): Promise<Vie
   return {
     ...{ policy, policies, records, peers, signal },
     layouts: cachedLayouts(tables),
-    holders: cachedPeers(peers, { signer: () => credentials.signer, ca }),
+    holders: cachedPeers(peers, { signer: () => credentials.signer, ca, serverName }),
     remotes: cachedRemotes(basics, { peers, policy, signal }),
     recordEvent: eventRecorder(client, 'ringvault-auditor', log),
   };
@@ -107,7 +110,7 @@ function policyOf({ spec }: AuditPolicy): Policy {
 
 /** A Remote remembers how its peer has been answering, so it is kept until its terms change. */
 function cachedRemotes(
-  { credentials, ca, metrics }: Basics,
+  { credentials, ca, serverName, metrics }: Basics,
   { peers, policy, signal }: Pick<View, 'peers' | 'policy' | 'signal'>,
 ): Remotes {
   const known = new Map<string, { terms: string; remote: Remote }>();
@@ -119,7 +122,7 @@ function cachedRemotes(
     const firstWait = policy().timeout;
     const terms = [url, storeId, firstWait, peer.spec.backend.remote?.caBundle ?? ca?.()].join();
     if (known.get(name)?.terms !== terms) {
-      const access = { signer: () => credentials.signer, ca, timeouts: PATIENT };
+      const access = { signer: () => credentials.signer, ca, serverName, timeouts: PATIENT };
       const options = { firstWait, signal, observe: metrics.observe };
       known.set(name, {
         terms,

@@ -1,11 +1,11 @@
 import { messageOf } from '../core/errors.js';
 import type { Logger } from '../core/log.js';
 
-const RETRY_MS = 1000;
-
 interface Options {
   log: Logger;
   signal: AbortSignal;
+  /** The wait after a step that failed. */
+  retryMs?: number;
   /** A change here cuts the wait short. */
   wakeOn?: { subscribe(listener: () => void): void };
 }
@@ -13,7 +13,7 @@ interface Options {
 /** Runs `step`, waits as many milliseconds as it returns, and so on until the signal aborts. */
 export async function repeat(
   purpose: string,
-  { log, signal, wakeOn }: Options,
+  { log, signal, retryMs = 1000, wakeOn }: Options,
   step: () => Promise<number>,
 ): Promise<void> {
   let wake = (): void => undefined;
@@ -23,7 +23,7 @@ export async function repeat(
     const woken = new Promise<void>((resolve) => (wake = resolve));
     const wait = await step().catch((error) => {
       if (!signal.aborted) log.warn(`could not ${purpose}: ${messageOf(error)}`);
-      return RETRY_MS;
+      return retryMs;
     });
     const timer = setTimeout(wake, wait);
     await woken;

@@ -7,7 +7,7 @@ import { updateStatus } from '../crds/client/update.js';
 import { FileRecord } from '../crds/internal/file-record.js';
 import type { Context } from './context.js';
 import { basisOf, contentMark } from './needs.js';
-import { Notary } from './notary.js';
+import { damageId, Notary } from './notary.js';
 import { openFile } from './open-file.js';
 import { summarise } from './summary.js';
 import type { Evidence } from './visit.js';
@@ -26,7 +26,7 @@ export interface Ruling {
  */
 export async function rule(context: Context, evidence: Evidence): Promise<Ruling | undefined> {
   const { plan, unread } = evidence;
-  const seen = plan.file.record;
+  const { id, record: seen } = plan.file;
   let { results } = evidence;
   let verdict: FileVerdict | undefined;
   let basis = basisOf(seen);
@@ -46,6 +46,10 @@ export async function rule(context: Context, evidence: Evidence): Promise<Ruling
     const status = (record.status ??= {});
     const found = newDamage(record, results, time);
     if (found.length) status.damage = [...(status.damage ?? []), ...found];
+    for (const damage of openDamage(status)) {
+      if (evidence.mended?.some((each) => damageId(id, each) === damageId(id, damage)))
+        damage.repairTime = time;
+    }
     if (results.some(({ untagged }) => untagged)) status.untaggedTime = time;
     // An inventory that finds nothing is not worth a write.
     if (!plan.schemes.length && !plan.scrub && !found.length) return;

@@ -2,9 +2,10 @@
 import { examine, type Result } from '../core/audit/examine.js';
 import type { SchemeName, Visit } from '../core/audit/scheme.js';
 import { loadScheme } from '../core/audit/schemes.js';
-import { inventory, recheck, scrub, type Survey } from '../core/audit/survey.js';
+import { inventory, recheck, scrub, type Scope, type Survey } from '../core/audit/survey.js';
 import { hasReason } from '../core/errors.js';
 import { challengesPerFile } from '../core/trust/levels.js';
+import { openDamage, type Damage } from '../crds/audit-status.js';
 import { trustOf, type Context } from './context.js';
 import type { Group } from './group.js';
 import type { OpenFile } from './open-file.js';
@@ -21,6 +22,8 @@ export interface Plan {
 
 export interface Evidence extends Survey {
   plan: Plan;
+  /** Known damage that is no longer there. */
+  mended?: Damage[];
 }
 
 /** Files go together so that BLS can check them in one equation. */
@@ -43,8 +46,19 @@ export async function visit(context: Visitor, plans: Plan[]): Promise<Evidence[]
     else if (plan.inventory) add(evidence, await inventory(scope));
     const { results } = await recheck(scope, plan.file.suspects);
     evidence.results.push(...results.filter(({ verdict }) => verdict === 'Failed'));
+    if (context.checksRepairs) evidence.mended = await findMended(scope, plan.file);
   }
   return all;
+}
+
+async function findMended(scope: Scope, { record }: OpenFile): Promise<Damage[]> {
+  const known = openDamage(record.status);
+  const { results, unread } = await recheck(scope, known);
+  const isInDoubt = ({ peer, shard }: Damage): boolean =>
+    results
+      .filter((each) => each.peer === peer && each.verdict !== 'Passed')
+      .some(({ damaged }) => !damaged.length || damaged.some(({ name }) => name === shard));
+  return unread ? [] : known.filter((damage) => !isInDoubt(damage));
 }
 
 async function challenge(

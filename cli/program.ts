@@ -3,7 +3,9 @@ import { examplesOf } from './command.js';
 import { append } from './commands/append.js';
 import { apply } from './commands/apply.js';
 import { audit } from './commands/audit.js';
+import { auditor } from './commands/auditor.js';
 import { completeWords, completion } from './commands/completion.js';
+import { delegate } from './commands/delegate.js';
 import { deleteResources } from './commands/delete.js';
 import { edit } from './commands/edit.js';
 import { get } from './commands/get.js';
@@ -23,7 +25,9 @@ const COMMANDS: Record<string, (() => Command)[]> = {
   'Files:': [put, get, edit, append, ls, versions, rollback, rm, undelete],
   'Audits:': [
     audit,
-    // report, delegate, auditor
+    // report
+    delegate,
+    auditor,
   ],
   'The ring:': [
     status,

@@ -74,14 +74,12 @@ export async function callAuditor(
   const headers = {
     authorization: `Bearer ${grant}`,
     'content-type': 'application/json',
-    // Node checks the certificate against this.
-    ...(serverName && { host: serverName }),
   };
   const { timeoutMs = PATIENCE_MS } = access;
   const timeouts = { connectMs: 5_000, idleMs: timeoutMs, totalMs: timeoutMs };
   const body = Buffer.from(JSON.stringify(json));
   const reply = await exchange(
-    { name: identity, url, ca: access.ca?.(), timeouts },
+    { name: identity, url, ca: access.ca, serverName, timeouts },
     { method: 'POST', path, headers, body, reply: MAX_REPLY_SIZE, signal: access.signal },
   ).catch((cause: unknown) => {
     const message = `auditor ${identity} did not answer (${messageOf(cause)}); try again`;

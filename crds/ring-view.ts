@@ -33,6 +33,8 @@ export interface PeerAccess {
   signer(): KeyObject;
   /** The installation's CA, which a remote peer does not use. */
   ca?(): string;
+  /** The name in the certificate of a relay that stands before all peers. */
+  serverName?: string;
   timeouts?: PeerClientOptions['timeouts'];
 }
 
@@ -49,6 +51,7 @@ export function clientFor(
     url,
     store,
     ca,
+    serverName: access.serverName,
     signer: access.signer(),
     timeouts: access.timeouts,
   });

@@ -81,14 +81,14 @@ export class ClusterGateway {
   }
 
   async #forwarded(): Promise<Route> {
-    const { namespace, url, ca } = await this.#identity();
+    const { namespace, url, ca } = await this.identity();
     const agent = new TunnelAgent(ca, () => this.#tunnel(namespace));
     return { url, agent, advice: `look at its pods in the namespace ${namespace}` };
   }
 
   /** `url` may end TLS itself, as an Ingress does, or pass it on, as a LoadBalancer does. */
   async #direct(url: string): Promise<Route> {
-    const identity = await this.#identity().catch((error) => {
+    const identity = await this.identity().catch((error) => {
       if (!hasReason(error, 'Forbidden', 'Unavailable')) throw error;
     });
     const extra = process.env.NODE_EXTRA_CA_CERTS;
@@ -105,7 +105,7 @@ export class ClusterGateway {
     return { url, agent, advice: 'check --gateway; NODE_EXTRA_CA_CERTS adds a private authority' };
   }
 
-  async #identity(): Promise<Identity> {
+  async identity(): Promise<Identity> {
     const namespace = await this.#systemNamespace();
     const trust = await this.#client.get(ConfigMap, { namespace, name: TRUST_CONFIG_MAP });
     const ca = trust?.data?.[TRUST.gateway];

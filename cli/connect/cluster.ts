@@ -21,6 +21,7 @@ export async function connectCluster(options: ConnectOptions): Promise<Connectio
   return {
     resources,
     gateway: new GatewayClient(() => gateway.endpoint()),
+    gatewayAddress: () => gateway.identity(),
     namespace: options.namespace ?? server.namespace,
     keys: installedKey(resources, systemNamespace),
     close() {

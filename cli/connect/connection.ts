@@ -7,6 +7,8 @@ import type { ConnectOptions } from './options.js';
 export interface Connection {
   resources: ResourceClient;
   gateway: GatewayClient;
+  /** The gateway's own URL, which in a cluster is that of its Service, and its CA. */
+  gatewayAddress(): Promise<{ url: string; ca?: string }>;
   /** From `-n`, else from the kubeconfig's context, else `default`. */
   namespace: string;
   keys: KeyStore;

@@ -17,14 +17,17 @@ export async function connectLocal(dir: string, namespace: string): Promise<Conn
         : new RingvaultError('Unavailable', `no local store is running in ${dir}; ${advice}`);
     });
   // Read for each request: the port changes on a restart, and the key needs no running store.
+  const gatewayAddress = async (): Promise<{ url: string }> =>
+    JSON.parse(await read('endpoint.json')) as { url: string };
   const gateway = new GatewayClient(async () => ({
-    url: (JSON.parse(await read('endpoint.json')) as { url: string }).url,
+    url: (await gatewayAddress()).url,
     headers: { authorization: `Bearer ${(await read('token')).trim()}` },
     advice,
   }));
   return {
     resources: remoteResources(gateway),
     gateway,
+    gatewayAddress,
     namespace,
     keys: keyFile(dir),
     close: () => undefined,

@@ -14,6 +14,7 @@ export interface PeerClientOptions {
   url: string;
   /** The PEM certificates to trust, in place of the system's. A function is asked on each call. */
   ca?: Endpoint['ca'];
+  serverName?: string;
   /** If set, every call fails with `WrongStore` unless the peer still has this store. */
   store?: string;
   /** An owner's or an auditor's private key. */
@@ -45,14 +46,20 @@ export class PeerClient {
   readonly #endpoint: Endpoint;
   readonly #grant: (verb: Verb) => Promise<string>;
 
-  constructor({ name, url, ca, store, signer, timeouts }: PeerClientOptions) {
+  constructor({ name, url, ca, serverName, store, signer, timeouts }: PeerClientOptions) {
     if (!/^https?:\/\/[^?#]+$/.test(url) || !URL.canParse(url)) {
       throw new RingvaultError('Invalid', `peer ${name} needs an http or https URL, with no query`);
     }
     this.name = name;
     this.store = store;
     const base = url.replace(/\/$/, '');
-    this.#endpoint = { name, url: base, ca, timeouts: { ...DEFAULT_TIMEOUTS, ...timeouts } };
+    this.#endpoint = {
+      name,
+      url: base,
+      ca,
+      serverName,
+      timeouts: { ...DEFAULT_TIMEOUTS, ...timeouts },
+    };
     this.#grant = grantIssuer(signer, { peer: name, store });
   }
 

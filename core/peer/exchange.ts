@@ -15,6 +15,8 @@ export interface Endpoint {
   name: string;
   url: string;
   ca?: string | (() => string | undefined);
+  /** The name that the certificate must have, if not the one in `url`. */
+  serverName?: string;
   timeouts: Timeouts;
 }
 
@@ -53,7 +55,7 @@ export async function exchange(endpoint: Endpoint, call: Call): Promise<Reply> {
 }
 
 function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<Reply | 'stale'> {
-  const { name, url, ca, timeouts } = endpoint;
+  const { name, url, ca, serverName, timeouts } = endpoint;
   const { method, body, signal } = call;
   const transport = url.startsWith('https:') ? TRANSPORTS.tls : TRANSPORTS.plain;
 
@@ -63,6 +65,7 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
       method,
       headers,
       ca: typeof ca === 'function' ? ca() : ca,
+      servername: serverName,
       agent: transport.agent,
     });
     let phase: 'connecting' | 'waiting' | 'receiving' | 'settled' = 'connecting';

@@ -16,7 +16,7 @@ const spec = z.object({
     .optional()
     .describe('Stops the deletion of shards that no file needs.'),
   delegations: z
-    .array(z.object({ id: z.string(), name: z.string(), expiryTime: z.string() }))
+    .array(z.object({ name: z.string(), publicKey: z.string(), expiryTime: z.string() }))
     .optional()
     .describe('Who may audit from outside. A bundle that is not listed here is refused.'),
 });
