@@ -29,13 +29,3 @@ export function createArena(): WebAssembly.Memory {
 export function copyBytes(from: Uint8Array, to: Buffer, at: number): void {
   if (from.length > 0) to.fill(from, at, at + from.length);
 }
-
-/** Small enough to stay in the processor's cache, and for malloc to reuse. */
-const PIECE_SIZE = 64 * KiB;
-
-/** Runs a stream cipher over `bytes`, in place. */
-export function transform(bytes: Buffer, cipher: (piece: Uint8Array) => Uint8Array): void {
-  for (let at = 0; at < bytes.length; at += PIECE_SIZE) {
-    copyBytes(cipher(bytes.subarray(at, at + PIECE_SIZE)), bytes, at);
-  }
-}

@@ -1,8 +1,8 @@
 // Deterministic AES-256-GCM, in place. The key comes from a keyed digest of the plaintext, so it
 // only ever encrypts that plaintext, and the nonce can be fixed.
 import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
-import { transform } from './arena.js';
 import { derive } from './derive.js';
+import { transform } from './transform.js';
 
 export const TAG_SIZE = 16;
 const NONCE = new Uint8Array(12);

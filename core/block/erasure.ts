@@ -1,9 +1,9 @@
 // Systematic Reed–Solomon over shards that lie in the arena.
-import { transform } from './arena.js';
 import { blinder, generatorRows, isBlinded } from './code.js';
 import { invert, type Matrix } from './field.js';
 import type { Kernel } from './kernel.js';
 import type { Code } from './stripe.js';
+import { transform } from './transform.js';
 
 /** A block's shards in the arena. Place i is meant for column i; data places are adjacent. */
 export interface Layout {

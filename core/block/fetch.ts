@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { messageOf, RingvaultError } from '../errors.js';
 import { Pace } from './pace.js';
 import { isCopied, stripeHash, type Entry, type ShardSource, type StripeReader } from './stripe.js';
@@ -29,6 +30,7 @@ export class StripeFetch {
   readonly #failures = new Map<string, string>();
 
   constructor(entry: Entry, dataShards: number, { reader, signal }: ReadOptions) {
+    setMaxListeners(0, signal); // One listener for each read in flight is no leak.
     this.#entry = entry;
     this.#dataShards = dataShards;
     this.#signal = signal;
@@ -47,7 +49,7 @@ export class StripeFetch {
       this.#signal.throwIfAborted();
       const source = this.#next(preferred) ?? this.#next(() => true);
       if (!source) throw new OutOfSources();
-      const outcome = await this.#read(source, into, patience);
+      const outcome = await this.#read(source, into, patience, () => this.#hasRival(source));
       if (outcome === 'read') return source;
       if (outcome === 'slow') patience *= 2;
     }
@@ -61,11 +63,11 @@ export class StripeFetch {
     }
   }
 
-  /** Gives each source of one column one chance. Says whether its verified bytes are there. */
+  /** Gives each source of one column a brief chance. False leaves it to `fill` and a rebuild. */
   async copy(into: Uint8Array, column: number, nameOf: Namer): Promise<boolean> {
     for (const source of this.#untried.filter((each) => this.columnOf(each) === column)) {
       this.#signal.throwIfAborted();
-      const outcome = await this.#read(source, into, pace.patienceMs(into.length));
+      const outcome = await this.#read(source, into, pace.patienceMs(into.length), () => true);
       if (outcome === 'read' && this.verify(source, await nameOf(into))) return true;
     }
     return false;
@@ -95,19 +97,26 @@ export class StripeFetch {
     });
   }
 
+  /** Whether another source could take this one's place. */
+  #hasRival(source: ShardSource): boolean {
+    return this.#untried.some((other) => {
+      const column = this.columnOf(other);
+      return column === this.columnOf(source) || !this.#claimed.has(column);
+    });
+  }
+
   async #read(
     source: ShardSource,
     into: Uint8Array,
     patienceMs: number,
+    mayGiveUp: () => boolean,
   ): Promise<'read' | 'slow' | 'failed'> {
     const column = this.columnOf(source);
     this.#untried.splice(this.#untried.indexOf(source), 1);
     this.#claimed.add(column);
     const attempt = new AbortController();
     const abort = () => attempt.abort(this.#signal.reason);
-    const isRival = (other: ShardSource) =>
-      this.columnOf(other) === column || !this.#claimed.has(this.columnOf(other));
-    const timer = setInterval(() => this.#untried.some(isRival) && attempt.abort(), patienceMs);
+    const timer = setInterval(() => mayGiveUp() && attempt.abort(), patienceMs);
     this.#signal.addEventListener('abort', abort);
     const started = performance.now();
     try {

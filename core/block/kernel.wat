@@ -60,9 +60,32 @@
   ;; The gear table lies at address 0, which saves an addition per byte.
   (func (export "findCut")
     (param $from i32) (param $to i32) (param $spacing i32) (result i32)
-    (local $at i32) (local $hash i64) (local $limit i64)
+    (local $at i32) (local $hash i64) (local $next i64) (local $limit i64)
     (local.set $limit (i64.div_u (i64.const -1) (i64.extend_i32_u (local.get $spacing))))
     (local.set $at (i32.sub (local.get $from) (i32.const 64)))
+    ;; Four bytes a step, up to the step that has a low hash in it or would reach $to.
+    (block $hit
+      (loop $steps
+        (br_if $hit (i32.ge_u (i32.add (local.get $at) (i32.const 4)) (local.get $to)))
+        (br_if $hit (i64.lt_u
+          (local.tee $next (i64.add (i64.shl (local.get $hash) (i64.const 1))
+            (i64.load (i32.shl (i32.load8_u offset=0 (local.get $at)) (i32.const 3)))))
+          (local.get $limit)))
+        (br_if $hit (i64.lt_u
+          (local.tee $next (i64.add (i64.shl (local.get $next) (i64.const 1))
+            (i64.load (i32.shl (i32.load8_u offset=1 (local.get $at)) (i32.const 3)))))
+          (local.get $limit)))
+        (br_if $hit (i64.lt_u
+          (local.tee $next (i64.add (i64.shl (local.get $next) (i64.const 1))
+            (i64.load (i32.shl (i32.load8_u offset=2 (local.get $at)) (i32.const 3)))))
+          (local.get $limit)))
+        (br_if $hit (i64.lt_u
+          (local.tee $next (i64.add (i64.shl (local.get $next) (i64.const 1))
+            (i64.load (i32.shl (i32.load8_u offset=3 (local.get $at)) (i32.const 3)))))
+          (local.get $limit)))
+        (local.set $hash (local.get $next))
+        (local.set $at (i32.add (local.get $at) (i32.const 4)))
+        (br $steps)))
     (loop $bytes
       (local.set $hash (i64.add
         (i64.shl (local.get $hash) (i64.const 1))

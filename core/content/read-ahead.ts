@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import type { Lane } from '../block/pool.js';
 import type { Entry } from '../block/stripe.js';
 import type { Located } from '../index/walk.js';
@@ -39,7 +38,6 @@ export class ReadAhead {
         break;
       }
       const stop = new AbortController();
-      setMaxListeners(0, stop.signal);
       const bytes = this.#load(slot, block.entry, stop.signal);
       bytes.catch(() => {}); // Reported when its turn comes.
       this.#loading.push({ block, slot, stop, bytes });
