@@ -21,7 +21,7 @@ export const catalogueSchema = z.object({
 export type PublicFile = z.infer<typeof publicFileSchema>;
 export type Catalogue = z.infer<typeof catalogueSchema>;
 
-/** A head with its roots and its placement, but without names, digests, keys or audit tables. */
+/** A head with its roots and its placement, but without names, checksums, keys or audit tables. */
 export function publicFile({ spec: { head, fence } }: FileRecord): PublicFile {
   const { format, id, revision, spec, placement } = head;
   const key = { id: '', wrapped: '' };

@@ -8,6 +8,7 @@
 //   GET  /versions                                                                → VersionInfo[]
 //   GET  /upload        what an interrupted PUT had sent                          → UploadInfo
 //   POST /rollback?version=N, /undelete, /reencrypt                               → WriteResult
+//   POST /audit?full=true   a fresh audit → the verdict, and the auditor that gave it
 // And: GET /v1/deleted?namespace= → DeletedFile[]; POST /v1/recover → Recovery.
 // Writes honour If-Match and If-None-Match. Every error is an ErrorBody.
 

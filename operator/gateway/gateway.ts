@@ -9,6 +9,8 @@ import type { Authorizer } from './authorizer.js';
 export interface Gateway {
   vault: Vault;
   authorize: Authorizer;
+  /** The installation's own. */
+  namespace: string;
   /** The transfers that fit in memory at once. */
   transfers: LimitFunction;
 }

@@ -3,6 +3,8 @@ import pLimit from 'p-limit';
 import type { Registry } from 'prom-client';
 import { MAX_TRANSFERS } from '../../core/block/pool.js';
 import { RingvaultError } from '../../core/errors.js';
+import { delegatedRoutes } from '../audit/delegated.js';
+import { onDemandRoutes } from '../audit/on-demand.js';
 import { openVault, type VaultOptions } from '../vault/vault.js';
 import type { Authorizer } from './authorizer.js';
 import { errorHandler } from './errors.js';
@@ -15,6 +17,8 @@ import { writeRoutes } from './routes/write.js';
 
 export interface GatewayOptions extends VaultOptions {
   authorize: Authorizer;
+  /** Where the auditors' Leases are. */
+  namespace: string;
   registry: Registry;
 }
 
@@ -27,6 +31,7 @@ export async function startGateway(
   const gateway: Gateway = {
     vault,
     authorize: options.authorize,
+    namespace: options.namespace,
     transfers: pLimit(MAX_TRANSFERS),
   };
   const handler = express()
@@ -37,6 +42,7 @@ export async function startGateway(
         routes(gateway),
       ),
     )
+    .use(onDemandRoutes(gateway), delegatedRoutes(gateway))
     .use(({ method, path }) => {
       throw new RingvaultError('NotFound', `the gateway has no route ${method} ${path}`);
     })

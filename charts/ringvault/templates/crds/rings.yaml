@@ -85,15 +85,15 @@ spec:
                   items:
                     type: object
                     properties:
-                      id:
-                        type: string
                       name:
+                        type: string
+                      publicKey:
                         type: string
                       expiryTime:
                         type: string
                     required:
-                      - id
                       - name
+                      - publicKey
                       - expiryTime
               default: {}
             status:

@@ -38,3 +38,7 @@ rules:
   - apiGroups: [""]
     resources: [secrets, configmaps]
     verbs: [get, list, watch]
+  # They say where the auditors are.
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [list]
