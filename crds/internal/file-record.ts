@@ -21,6 +21,7 @@ const spec = z.object({
     .object({
       recordUid: z.string(),
       revision: z.int(),
+      latestVersionId: z.string().optional(),
       epoch: z.int(),
       missed: z.array(z.string()),
     })

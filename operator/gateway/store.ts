@@ -67,9 +67,9 @@ export function storeVersion(
         `the content's SHA-256 is ${stored.sha256}, not ${request.sha256}; nothing was stored. Correct the one or the other`,
       );
     }
-    const head = await session.commit((head) => {
+    const head = await session.commit(async (head) => {
       request.precondition?.(latestVersion(head));
-      head.spec = headSpecOf(file);
+      head.spec = headSpecOf((await vault.client.get(StoredFile, file.metadata)) ?? file);
       head.source = request.sourceMark;
       delete head.upload;
       // A source that was read again and had not changed makes no version.

@@ -1,7 +1,7 @@
 // A file's head is decided by compare-and-swap on its FileRecord, and then published to the peers.
 import { randomBytes } from 'node:crypto';
 import { hasReason, RingvaultError } from '../../core/errors.js';
-import { treesOf, type Head, type Tree } from '../../core/file/head.js';
+import { latestVersion, treesOf, type Head, type Tree } from '../../core/file/head.js';
 import { NOWHERE } from '../../core/file/layout.js';
 import { newestHead } from '../../core/file/newest-head.js';
 import type { Peer } from '../../core/file/peers.js';
@@ -12,6 +12,7 @@ import { sameJson, update, type Change } from '../../crds/client/update.js';
 import { FileRecord } from '../../crds/internal/file-record.js';
 import { shapeOf } from '../../crds/redundancy.js';
 import type { StoredFile } from '../../crds/stored-file.js';
+import { keyOwners } from './record-state.js';
 import type { Vault } from './vault.js';
 
 type RecordSpec = FileRecord['spec'];
@@ -68,7 +69,7 @@ export function treeId({ root, code }: Tree): string {
 }
 
 export function rewrapKeys(head: Head, key: MasterKey): void {
-  for (const owner of [head, ...head.versions, ...(head.upload ? [head.upload] : [])]) {
+  for (const owner of keyOwners(head)) {
     owner.key = key.rewrap(head.id, owner.key);
   }
 }
@@ -124,14 +125,21 @@ export async function ensureRecord(vault: Vault, file: StoredFile): Promise<File
   return createRecord(vault, newestHead(empty, await headsOnRing(vault, id)));
 }
 
-export async function createRecord({ client }: Vault, head: Head): Promise<FileRecord> {
+export async function createRecord(vault: Vault, head: Head): Promise<FileRecord> {
+  const { client } = vault;
   const metadata = { name: head.id };
   // What an adopted head left lying about is unknown.
   const garbage = head.revision ? { swept: [] } : undefined;
+  const published = {
+    recordUid: '',
+    revision: 0,
+    epoch: vault.ring()?.spec.epoch ?? 0,
+    missed: [],
+  };
   try {
     return await client.create(FileRecord, {
       metadata,
-      spec: { head, fence: 0, sessions: [], garbage },
+      spec: { head, fence: 0, sessions: [], garbage, published },
     });
   } catch (error) {
     const existing = hasReason(error, 'AlreadyExists') && (await client.get(FileRecord, metadata));
@@ -159,7 +167,13 @@ export async function sendHead(
     : members;
   requireHalf(vault, reached);
   const missed = members.filter((name) => !reached.includes(name));
-  return { recordUid: metadata.uid!, revision: head.revision, epoch: layout!.epoch, missed };
+  return {
+    recordUid: metadata.uid!,
+    revision: head.revision,
+    latestVersionId: latestVersion(head)?.id,
+    epoch: layout!.epoch,
+    missed,
+  };
 }
 
 export function notePublished(spec: RecordSpec, publication: Publication): void {
@@ -169,11 +183,6 @@ export function notePublished(spec: RecordSpec, publication: Publication): void 
 export async function publish(vault: Vault, record: FileRecord): Promise<FileRecord> {
   const publication = await sendHead(vault, record);
   return changeRecord(vault, record.metadata.name, (spec) => notePublished(spec, publication));
-}
-
-/** A record that was restored from a backup has another UID, and may be behind the peers. */
-export function isPublished({ metadata, spec: { head, published } }: FileRecord): boolean {
-  return published?.revision === head.revision && published.recordUid === metadata.uid;
 }
 
 export function onlinePeers(vault: Vault): Peer[] {

@@ -25,6 +25,7 @@ import {
   sendHead,
   type Publication,
 } from './records.js';
+import { isLive } from './record-state.js';
 import { requirePeers } from './unworkable.js';
 import { every, type Vault } from './vault.js';
 
@@ -51,10 +52,6 @@ export async function withSession<T>(
   } finally {
     await session.close();
   }
-}
-
-export function isLive(session: RecordSpec['sessions'][number], now = Date.now()): boolean {
-  return Date.parse(session.expiryTime) > now;
 }
 
 export class Session {

@@ -54,7 +54,9 @@ export async function openVault(options: VaultOptions, signal: AbortSignal): Pro
       .reload()
       .catch((error) => log.warn({ error: messageOf(error) }, 'cannot read the master key'));
   await reloadKeys();
-  rings.subscribe(() => void reloadKeys());
+  rings.subscribe((after, before) => {
+    if (after?.metadata.generation !== before?.metadata.generation) void reloadKeys();
+  });
   every(parseDuration(settings.peers.probeInterval), signal, () => void reloadKeys());
 
   const idleMs = parseDuration(settings.peers.timeout);

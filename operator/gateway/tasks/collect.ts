@@ -7,11 +7,10 @@ import {
   catchUp,
   changeRecord,
   headsOnRing,
-  isPublished,
   noteGarbage,
   onlinePeers,
 } from '../../vault/records.js';
-import { isLive } from '../../vault/session.js';
+import { isLive, isPublished } from '../../vault/record-state.js';
 import type { TaskContext } from './task.js';
 
 /** Deletes what a file no longer needs: dropped versions, moved shards and given-up writes. */

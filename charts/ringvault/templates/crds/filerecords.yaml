@@ -407,6 +407,8 @@ spec:
                     revision:
                       type: integer
                       format: int64
+                    latestVersionId:
+                      type: string
                     epoch:
                       type: integer
                       format: int64
