@@ -7,7 +7,7 @@ export const EXIT = {
   invalid: {
     code: 2,
     meaning: 'Bad usage or input',
-    reasons: ['Invalid', 'TooLarge', 'RangeNotSatisfiable'],
+    reasons: ['Invalid', 'TooLarge', 'OutOfRange', 'RangeNotSatisfiable', 'ChecksumMismatch'],
   },
   notFound: { code: 3, meaning: 'No such file, version or resource', reasons: ['NotFound'] },
   damaged: {
@@ -15,7 +15,11 @@ export const EXIT = {
     meaning: 'An audit found damage, or too few shards could be read',
     reasons: ['Damaged', 'Unreadable'],
   },
-  unavailable: { code: 5, meaning: 'The store cannot be reached', reasons: ['Unavailable'] },
+  unavailable: {
+    code: 5,
+    meaning: 'The store cannot be reached',
+    reasons: ['Unavailable', 'Busy'],
+  },
   denied: {
     code: 6,
     meaning: 'Not allowed, or the wrong key',

@@ -7,6 +7,7 @@ import { auditor } from './commands/auditor.js';
 import { completeWords, completion } from './commands/completion.js';
 import { delegate } from './commands/delegate.js';
 import { deleteResources } from './commands/delete.js';
+import { demo } from './commands/demo.js';
 import { edit } from './commands/edit.js';
 import { get } from './commands/get.js';
 import { ls } from './commands/ls.js';
@@ -35,7 +36,8 @@ const COMMANDS: Record<string, (() => Command)[]> = {
     // ring, key, recover
   ],
   'Local mode:': [
-    // demo, local
+    demo,
+    // local
     apply,
     deleteResources,
   ],

@@ -1,5 +1,5 @@
 import { formatSize } from '../core/units.js';
-import type { OnProgress } from './files/options.js';
+import type { OnProgress } from './files/types.js';
 import { printable } from './output.js';
 
 /** Runs `work` with a progress bar on stderr if that is a terminal, and silently if not. */

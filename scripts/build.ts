@@ -42,3 +42,7 @@ for (const [outdir, all] of Object.entries(BUNDLES)) {
   // An image has no package.json of ours above it to say that these are ES modules.
   if (outdir !== 'dist') await writeFile(`${outdir}/package.json`, '{ "type": "module" }\n');
 }
+if (process.argv.includes('--types')) {
+  const { writeDeclarations } = await import('./declarations.js');
+  await writeDeclarations('cli/library.ts', 'dist/types');
+}

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { connected, defineCommand, interruption, positiveInteger } from '../command.js';
-import type { GetOptions } from '../files/options.js';
+import type { GetOptions } from '../files/types.js';
 import { withProgress } from '../progress.js';
 
 export function get(): Command {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { defineCommand, positiveInteger } from '../command.js';
-import type { PutOptions } from '../files/options.js';
+import type { PutOptions } from '../files/types.js';
 import { contentAt, ifMatchOption, runWrite, withWriteFlags } from '../files/write-command.js';
 
 export function put(): Command {

@@ -3,9 +3,7 @@ import { open, type FileHandle } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { RingvaultError } from '../../core/errors.js';
 import { localFileError } from './local-error.js';
-
-/** A path, some bytes, or a stream of them. */
-export type Content = string | Uint8Array | AsyncIterable<Uint8Array>;
+import type { Content } from './types.js';
 
 export interface Input {
   /** Known only if the content can be read again, from any offset. */
@@ -37,7 +35,8 @@ function fileInput(file: FileHandle, path: string, stats: Stats): Input {
   if (stats.isDirectory()) {
     throw new RingvaultError('Invalid', `${path} is a folder; pipe \`tar -c\` of it into "-"`);
   }
-  const fileName = stats.isFile() && !path.startsWith('/dev/') ? basename(path) : undefined;
+  const isNamed = stats.isFile() && !path.startsWith('/dev/');
+  const fileName = isNamed ? basename(path).replace(/\p{Cc}/gu, '_') : undefined;
   // Pipes, devices and the files of /proc do not know their size.
   if (!stats.isFile() || stats.size === 0) {
     return { fileName, read: () => file.createReadStream({ autoClose: false }) };

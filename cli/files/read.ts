@@ -5,24 +5,34 @@ import { messageOf, RingvaultError } from '../../core/errors.js';
 import { HEADERS } from '../../operator/gateway/api.js';
 import type { Connection } from '../connect/connection.js';
 import { filePath, isBrokenConnection } from '../connect/gateway-client.js';
-import type { GetOptions } from './options.js';
+import type { Download, GetOptions } from './types.js';
 
 const MAX_ATTEMPTS = 4;
 const PAUSE_MS = 500;
 
-export interface Download {
-  version: number;
-  /** Of what was asked for: the range, or the whole version. */
-  size: number;
-  fileName?: string;
-  /** Yields every byte or throws. It holds a connection until it ends or the signal aborts. */
-  chunks: AsyncIterable<Uint8Array>;
+/** The connection lasts as long as `consume` does, however much of the file that reads. */
+export async function readFile<T>(
+  connection: Connection,
+  name: string,
+  consume: (download: Download) => Promise<T>,
+  options: GetOptions = {},
+): Promise<T> {
+  const finished = new AbortController();
+  const signal = AbortSignal.any([finished.signal, ...(options.signal ? [options.signal] : [])]);
+  try {
+    return await consume(await openFile(connection, name, { ...options, signal }));
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
+  } finally {
+    finished.abort();
+  }
 }
 
-export async function openFile(
+async function openFile(
   { gateway, namespace }: Connection,
   name: string,
-  options: GetOptions = {},
+  options: GetOptions,
 ): Promise<Download> {
   const request = (version?: number, range?: string): Promise<IncomingMessage> =>
     gateway.request('GET', filePath(namespace, name), {
@@ -30,7 +40,10 @@ export async function openFile(
       headers: { range: range && `bytes=${range}` },
       signal: options.signal,
     });
-  const first = await request(options.version, options.range && checkedRange(options.range));
+  const first = await request(
+    options.version,
+    options.range === undefined ? undefined : checkedRange(options.range),
+  );
   const version = Number(first.headers[HEADERS.version]);
   const size = Number(first.headers['content-length']);
   if (!version || Number.isNaN(size) || (options.range && first.statusCode !== 206)) {

@@ -5,7 +5,7 @@ import { API_VERSION } from '../../crds/names.js';
 import type { StoredFile } from '../../crds/stored-file.js';
 import type { WriteResult } from '../../operator/gateway/api.js';
 import type { Connection } from '../connect/connection.js';
-import type { WriteOptions } from './options.js';
+import type { WriteOptions } from './types.js';
 
 /** The kind without its schema, which would take longer to load than a small `put` takes to run. */
 const STORED_FILE: Kind<StoredFile> = {

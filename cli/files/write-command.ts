@@ -6,7 +6,7 @@ import { connected, outputOption, parsedBy } from '../command.js';
 import type { Connection } from '../connect/connection.js';
 import { print, type OutputOptions } from '../output.js';
 import { withProgress } from '../progress.js';
-import type { WriteOptions } from './options.js';
+import type { WriteOptions } from './types.js';
 
 export function withWriteFlags(command: Command): Command {
   return command

@@ -4,8 +4,8 @@ import { hasReason } from '../../core/errors.js';
 import type { UploadInfo, WriteResult } from '../../operator/gateway/api.js';
 import type { Connection } from '../connect/connection.js';
 import { filePath, isBrokenConnection, type GatewayRequest } from '../connect/gateway-client.js';
-import { withInput, type Content, type Input } from './input.js';
-import type { PutOptions, WriteOptions } from './options.js';
+import { withInput, type Input } from './input.js';
+import type { Content, PutOptions, WriteOptions } from './types.js';
 import { untilReady } from './ready.js';
 
 const MAX_ATTEMPTS = 4;

@@ -1,4 +1,7 @@
-// The options of reads and writes. The library exports them, so they import nothing.
+// What reads and writes take and give. The library exports these, so they import nothing.
+
+/** A path, some bytes, or a stream of them. */
+export type Content = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 export type OnProgress = (done: number, total: number | undefined) => void;
 
@@ -31,4 +34,19 @@ export interface GetOptions extends TransferOptions {
   version?: number;
   /** As in HTTP, ends included: `0-99`, `100-` or `-100`. */
   range?: string;
+}
+
+export interface Download {
+  version: number;
+  /** Of what was asked for: the range, or the whole version. */
+  size: number;
+  fileName?: string;
+  /** Yields every byte or throws. */
+  chunks: AsyncIterable<Uint8Array>;
+}
+
+export interface SavedFile {
+  path: string;
+  version: number;
+  size: number;
 }
