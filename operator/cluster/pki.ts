@@ -4,6 +4,7 @@ import { ConfigMap, Secret } from '../../crds/built-in.js';
 import { bundleOf, isDue, rollOver, type Authorities } from './authorities.js';
 import { isIssuedFor, issueCertificate, validityOf, type KeyPair } from './certificates.js';
 import type { Installation } from './installation.js';
+import { Service } from './kinds.js';
 import { AUDITOR, CA_SECRET, GATEWAY, serviceHost, TRUST, TRUST_CONFIG_MAP } from './names.js';
 import { encodeData, textOf } from './secret-data.js';
 
@@ -30,7 +31,7 @@ export class Pki {
     });
   }
 
-  /** Rolls the authority over, publishes whom to trust, and renews the shared certificates. */
+  /** Rolls the authority over, publishes whom to trust, and renews the certificates that are due. */
   async renew(): Promise<void> {
     const authorities = await this.#authorities();
     const [gateway, peer, auditor] = await Promise.all([
@@ -45,6 +46,10 @@ export class Pki {
     this.#signer = authorities.current;
     await this.certificateFor('gateway', GATEWAY);
     await this.certificateFor('auditor', AUDITOR);
+    // Also those of suspended peers, which no controller asks about.
+    for (const { metadata } of this.#site.allCached(Service)) {
+      await this.certificateFor('peer', metadata.name);
+    }
   }
 
   /** The name of the Secret that `service` serves with, renewed first if that is due. */
