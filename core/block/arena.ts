@@ -26,6 +26,7 @@ export function createArena(): WebAssembly.Memory {
 }
 
 /** `set` moves a byte at a time when shared memory is not aligned like its source; this does not. */
-export function copyBytes(from: Uint8Array, to: Buffer, at: number): void {
-  if (from.length > 0) to.fill(from, at, at + from.length);
+export function copyBytes(from: Uint8Array, to: Uint8Array, at: number): void {
+  if (from.length > 0)
+    Buffer.from(to.buffer, to.byteOffset, to.length).fill(from, at, at + from.length);
 }

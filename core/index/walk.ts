@@ -72,7 +72,10 @@ function top(root: Entry): Located {
 
 async function* descend(from: Located, span: Span, options: ReadOptions): AsyncGenerator<Located> {
   if (!overlaps(from, span)) return;
-  if (from.entry.height === 0) return yield from;
+  if (from.entry.height === 0) {
+    yield from;
+    return;
+  }
   const path = [...from.path, from.entry];
   let { rank, offset } = from;
   for (const entry of await childrenOf(from.entry, options)) {

@@ -1,6 +1,7 @@
 // One HTTP exchange with a peer that may be away, stalled or hostile.
 import http from 'node:http';
 import https from 'node:https';
+import { copyBytes } from '../block/arena.js';
 import { PeerError, type PeerReason } from './errors.js';
 
 export interface Timeouts {
@@ -151,7 +152,7 @@ class Sink {
       const size = Math.min(this.limit, Math.max(length, 2 * this.#length));
       this.#buffer = Buffer.concat([this.bytes()], size);
     }
-    this.#buffer.set(chunk, this.#length);
+    copyBytes(chunk, this.#buffer, this.#length);
     this.#length = length;
     return true;
   }
