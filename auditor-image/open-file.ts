@@ -1,7 +1,7 @@
 import type { AuditedFile, OpenTree } from '../core/audit/scheme.js';
 import { widthOf } from '../core/block/stripe.js';
 import { RingvaultError } from '../core/errors.js';
-import type { Tree } from '../core/file/head.js';
+import type { Annex, Tree } from '../core/file/head.js';
 import { accountableHolders, UNKNOWN_EPOCH } from '../core/file/layout.js';
 import { ringReader } from '../core/file/reader.js';
 import { codeOf } from '../core/keys/auditor-credentials.js';
@@ -22,6 +22,8 @@ export function openFile(context: Context, record: FileRecord): OpenFile {
   const { id, placement, versions, annexes } = record.spec.head;
   const suspects: OpenFile['suspects'] = [];
 
+  // A record that was restored from a backup has lost count of its spent challenges.
+  const isUsable = ({ recordUid }: Annex): boolean => recordUid === record.metadata.uid;
   const open = (tree: Tree): OpenTree => {
     const width = widthOf(tree.code);
     const unseen = (epoch: number) => epoch !== UNKNOWN_EPOCH && !layouts(epoch);
@@ -36,7 +38,7 @@ export function openFile(context: Context, record: FileRecord): OpenFile {
   return {
     ...{ id, auditKey, record, suspects },
     versions: versions.map(open),
-    annexes: annexes.map((annex) => ({
+    annexes: annexes.filter(isUsable).map((annex) => ({
       ...open(annex),
       id: annex.name,
       scheme: annex.scheme,
