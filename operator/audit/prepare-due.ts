@@ -61,7 +61,7 @@ export function coverage(scheme: PreparedScheme, record: FileRecord, policy: Aud
 }
 
 export function supplyOf(scheme: PreparedScheme, { spec }: AuditPolicy): number {
-  return supplyFor(scheme === 'HashChallenge' ? spec.hashChallenge?.retentionYears : undefined);
+  return supplyFor(scheme, spec.hashChallenge?.retentionYears);
 }
 
 export function usedOf({ name }: Annex, { status }: FileRecord): number {

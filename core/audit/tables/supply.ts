@@ -1,13 +1,16 @@
 // How many one-time challenges a table is given, and when it needs more.
+import type { SchemeName } from '../scheme.js';
 
-/** Two cycles of a table of 4,096 chunks. */
-const DEFAULT_SUPPLY = 512;
+/** Rounded up to whole cycles, these make two cycles of hashes and one of the dearer tokens. */
+const HASHES = 480;
+const TOKENS = 240;
 const LOW_WATER = 128;
 /** What a year takes if the file is visited daily at the lowest level of trust. */
 const PER_YEAR = 14 * 366;
 
-export function supplyFor(retentionYears?: number): number {
-  return retentionYears ? retentionYears * PER_YEAR : DEFAULT_SUPPLY;
+export function supplyFor(scheme: SchemeName, retentionYears?: number): number {
+  if (scheme === 'ParityToken') return TOKENS;
+  return retentionYears ? retentionYears * PER_YEAR : HASHES;
 }
 
 export function isRunningOut({ challenges, used }: { challenges: number; used: number }): boolean {

@@ -133,7 +133,7 @@ test('a block that was gone at a top-up, and comes back, is not blamed', async (
 
 test('retentionYears computes whole cycles for at least 14 challenges a day', async () => {
   const file = await TestFile.of(SCHEME, CODE, 9000);
-  await file.prepare(SCHEME, supplyFor(1));
+  await file.prepare(SCHEME, supplyFor(SCHEME, 1));
   const { cycleLength } = (await tableOf(file, file.annexes[0])).layout;
   assert.is(file.annexes[0].challenges, Math.ceil((14 * 366) / cycleLength) * cycleLength);
 });

@@ -6,6 +6,7 @@ import { inPieces, seededBytes } from '../../content/testing/bytes.js';
 import { MemoryStripes } from '../../content/testing/memory-stripes.js';
 import { writeContent } from '../../content/write.js';
 import { shardInMemory } from '../../shard/format.js';
+import { leafHashes } from '../../shard/merkle.js';
 import { annexKey } from '../annex.js';
 import { prepareTags } from '../bls/prepare.js';
 import { Tagger } from '../bls/tagger.js';
@@ -29,6 +30,8 @@ export class TestFile {
   annexes = [];
   /** By `${peer}/${shard}`. */
   tags = new Map();
+  /** As an agent keeps them: from before any damage. */
+  #leafHashes = new Map();
 
   constructor(code, bounds = SMALL_BLOCKS) {
     this.code = code;
@@ -111,7 +114,11 @@ export class TestFile {
 
   open(peer, name) {
     const bytes = this.heldBy(peer).get(name);
-    return bytes && shardInMemory(bytes, this.tags.get(`${peer}/${name}`));
+    if (!bytes) return undefined;
+    const at = `${peer}/${name}`;
+    if (!this.#leafHashes.has(at)) this.#leafHashes.set(at, leafHashes(bytes));
+    const stored = shardInMemory(bytes, this.tags.get(at));
+    return { ...stored, leafHashes: async () => this.#leafHashes.get(at) };
   }
 
   async #store(bytes, key, bounds?) {
@@ -168,6 +175,7 @@ export function damageIn(findings) {
 }
 
 export function flipBit(file, peer, name, offset = 0) {
+  file.open(peer, name);
   const bytes = file.heldBy(peer).get(name).slice();
   bytes[offset] ^= 1;
   file.heldBy(peer).set(name, bytes);
