@@ -172,7 +172,7 @@ networkPolicy:
 # How the full names of Services end; certificates carry those names.
 clusterDomain: cluster.local
 
-# For every pod in this namespace.
+# For every pod in this namespace. Set the three ids to null where the platform assigns them.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 1000

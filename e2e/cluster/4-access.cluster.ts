@@ -15,7 +15,7 @@ import {
   resource,
   SYSTEM,
 } from './testing/installation.js';
-import { apply, forwardPort, get, kubectl, list, waitReady } from './testing/kubectl.js';
+import { apply, forwardPort, get, kubectl, list, replace, waitReady } from './testing/kubectl.js';
 import { accountToken, certifiedUser, kubeconfigFor } from './testing/users.js';
 
 const [OURS, THEIRS] = ['access', 'access-other'];
@@ -149,6 +149,21 @@ test('auditors and peers cannot read the master key or change a file', async () 
     assert.ok(pods.length > 0);
     assert.not.match(JSON.stringify(pods), 'ringvault-master-key');
   }
+});
+
+test("an auditor can neither redirect a peer nor take the controllers' Lease", async () => {
+  const tryOut = `--dry-run=server ${as('auditor')}`;
+  const changeStatus = (change: object) =>
+    eventually('the peer holds still', async () => {
+      const peer = await get('storagepeer peer-1');
+      const changed = { ...peer, status: { ...peer.status, ...change } };
+      const outcome = await replace(changed, `--subresource=status ${tryOut}`).catch(String);
+      return !outcome.includes('Conflict') && outcome;
+    });
+  assert.match(await changeStatus({ trust: { score: '0.1', level: 'LowTrust' } }), 'replaced');
+  assert.match(await changeStatus({ url: 'https://example.com' }), 'nothing of a peer but');
+  assert.match(await changeStatus({ storeId: undefined }), 'nothing of a peer but');
+  await rejects(kubectl(`delete lease -n ${SYSTEM} ringvault-controllers ${tryOut}`), /may not/);
 });
 
 test("the controllers cannot make a Job that holds an account's token", async () => {

@@ -27,7 +27,7 @@ let kept: string[];
 async function lasting(): Promise<string[]> {
   const objects = [
     ...(await list(`secrets,pvc -n ${SYSTEM} -l app.kubernetes.io/name=ringvault`)),
-    ...(await list('ringvault,filerecords --all-namespaces')),
+    ...(await list('storagepeers,auditpolicies,storedfiles,filerecords --all-namespaces')),
   ];
   return objects
     .filter(({ metadata }) => !metadata.deletionTimestamp)

@@ -44,7 +44,7 @@ function printState([command, ...args]: string[]): void {
   const logs = `logs -n ${SYSTEM} -l app.kubernetes.io/name=ringvault --all-containers --prefix`;
   for (const question of [
     `get pods -n ${SYSTEM}`,
-    'get ringvault --all-namespaces --output=wide',
+    'get storagepeers,auditpolicies,storedfiles,rings --all-namespaces --output=wide',
     'events --all-namespaces --types=Warning',
     `${logs} --tail=40 --ignore-errors`,
   ]) {

@@ -37,6 +37,11 @@ export function apply(objects: object | object[], flags: string[] = []): Promise
   return run([...KUBECTL, 'apply', '--filename=-', ...flags], { input });
 }
 
+export function replace(object: object, flags: string): Promise<string> {
+  const input = JSON.stringify(object);
+  return run([...KUBECTL, 'replace', '--filename=-', ...flags.split(' ')], { input });
+}
+
 export function patch(words: string, change: object): Promise<string> {
   return kubectl(`patch ${words} --type=merge --patch`, JSON.stringify(change));
 }
