@@ -1,5 +1,6 @@
 // What a FileRecord says about the audits that it needs.
 import { isPlacedAt, UNKNOWN_EPOCH } from '../core/file/layout.js';
+import { repairsOf } from '../crds/audit-status.js';
 import type { FileRecord } from '../crds/internal/file-record.js';
 
 /** The value of the audit annotation, while it has not been answered. */
@@ -15,7 +16,12 @@ export function contentMark(record: FileRecord): string {
   const { number, root } = versions.at(-1)!;
   const [epoch = UNKNOWN_EPOCH] = placement.epochs;
   const whole = epoch !== UNKNOWN_EPOCH && isPlacedAt(placement, epoch) && !placement.absent.length;
-  const parts = [number, root.shards[0]!.slice(0, 16), repairsOf(record), whole ? 'whole' : 'part'];
+  const parts = [
+    number,
+    root.shards[0]!.slice(0, 16),
+    repairsOf(record.status),
+    whole ? 'whole' : 'part',
+  ];
   return parts.join('/');
 }
 
@@ -29,7 +35,7 @@ export function needsFirstAudit(record: FileRecord): boolean {
  */
 export function basisOf(record: FileRecord): string {
   const { metadata, spec } = record;
-  return JSON.stringify([metadata.uid, spec.fence, spec.head.placement, repairsOf(record)]);
+  return JSON.stringify([metadata.uid, spec.fence, spec.head.placement, repairsOf(record.status)]);
 }
 
 export function lastChecked({ metadata, status }: FileRecord): number {
@@ -41,8 +47,4 @@ export function challengesLeft({ spec, status }: FileRecord): [scheme: string, l
   return spec.head.annexes
     .filter(({ challenges }) => challenges > 0)
     .map(({ name, scheme, challenges }) => [scheme, challenges - (status?.cursors?.[name] ?? 0)]);
-}
-
-function repairsOf({ status }: FileRecord): number {
-  return (status?.repairs ?? 0) + (status?.damage?.filter((each) => each.repairTime).length ?? 0);
 }

@@ -78,3 +78,8 @@ export type FileVerdict = z.infer<typeof verdictSchema>;
 export function openDamage(status: { damage?: Damage[] } | undefined): Damage[] {
   return status?.damage?.filter((each) => !each.repairTime) ?? [];
 }
+
+/** How many repairs the file has ever had. */
+export function repairsOf(status: { damage?: Damage[]; repairs?: number } | undefined): number {
+  return (status?.repairs ?? 0) + (status?.damage?.filter((each) => each.repairTime).length ?? 0);
+}

@@ -4,6 +4,7 @@ import type { SchemeName } from '../../core/audit/scheme.js';
 import { isRunningOut, supplyFor } from '../../core/audit/tables/supply.js';
 import type { Annex } from '../../core/file/head.js';
 import type { AuditPolicy } from '../../crds/audit-policy.js';
+import { repairsOf } from '../../crds/audit-status.js';
 import type { FileRecord } from '../../crds/internal/file-record.js';
 import { treeId } from '../vault/records.js';
 
@@ -50,9 +51,9 @@ export function isWanted(annex: Annex, record: FileRecord, policy: AuditPolicy):
 /** A digest of all that a scheme's material depends on. */
 export function coverage(scheme: PreparedScheme, record: FileRecord, policy: AuditPolicy): string {
   const { versions, placement } = record.spec.head;
-  const { repairs = 0, damage = [], untaggedTime } = record.status ?? {};
+  const { untaggedTime } = record.status ?? {};
   // Tables hold wherever a shard is. Tags lie beside it, and so must follow a move or a repair.
-  const mended = repairs + damage.filter(({ repairTime }) => repairTime).length;
+  const mended = repairsOf(record.status);
   const terms =
     scheme === 'BLS'
       ? [placement.epochs, placement.absent, mended, untaggedTime]
