@@ -9,6 +9,9 @@ import { stripVTControlCharacters } from 'node:util';
 
 const UVU = fileURLToPath(new URL('../node_modules/uvu/bin.js', import.meta.url));
 
+/** How long a file may go on after its summary. One that does has left something running. */
+const EXIT_TIMEOUT_MS = 30_000;
+
 export interface RunOptions {
   /** The longest that one file may take. */
   timeoutMs?: number;
@@ -62,7 +65,7 @@ function findProblem(
   passed: number,
 ): string | undefined {
   if (/\.(only|skip)\(/.test(source)) return 'it leaves tests out';
-  if (code === null) return 'killed, or out of time';
+  if (code === null) return 'killed, out of time, or it left something running';
   if (code !== 0) return `exit code ${code}`;
   if (total === 0) return 'no test ran';
   return passed === total ? undefined : 'stopped early';
@@ -98,11 +101,16 @@ async function runFile(
     endGroup();
     process.exit(130);
   };
-  const deadline = setTimeout(endGroup, timeoutMs);
+  let deadline = setTimeout(endGroup, timeoutMs);
   process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding('utf8').on('data', (text: string) => (output += text));
+    stream.setEncoding('utf8').on('data', (text: string) => {
+      output += text;
+      if (!/^ +Duration: /m.test(text)) return;
+      clearTimeout(deadline);
+      deadline = setTimeout(endGroup, EXIT_TIMEOUT_MS);
+    });
   }
   child.once('exit', endGroup);
   const [code] = (await once(child, 'close')) as [number | null];

@@ -3,6 +3,7 @@ import { hasReason } from '../../core/errors.js';
 /** Only a person can mend these. They are still tried again, slowly, to notice that one has. */
 const STALLING = [
   'Invalid',
+  'TooLarge',
   'ChecksumMismatch',
   'SourceInvalid',
   'SourceUnsupported',

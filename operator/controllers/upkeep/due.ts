@@ -4,11 +4,13 @@ import { healthOf, type Health } from '../../../core/file/health.js';
 import { isPlacedAt, type Layouts } from '../../../core/file/layout.js';
 import type { Peers } from '../../../core/file/peers.js';
 import { nextExpiry, versionsToRecode } from '../../../core/file/versions.js';
+import type { AuditPolicy } from '../../../crds/audit-policy.js';
 import { openDamage } from '../../../crds/audit-status.js';
 import type { FileRecord } from '../../../crds/internal/file-record.js';
+import { isPreparationDue } from '../../audit/prepare-due.js';
 import { hasOldKeys, isLive, isPublished } from '../../vault/record-state.js';
 
-export type Chore = 'publish' | 'place' | 'collect' | 'recode';
+export type Chore = 'publish' | 'place' | 'collect' | 'recode' | 'prepare';
 
 export interface RingState {
   epoch: number;
@@ -29,7 +31,12 @@ export function recordHealth(
   );
 }
 
-export function dueChores(record: FileRecord, ring: RingState, now = Date.now()): Chore[] {
+export function dueChores(
+  record: FileRecord,
+  ring: RingState,
+  policy: AuditPolicy | undefined,
+  now = Date.now(),
+): Chore[] {
   const { head, sessions, garbage, published } = record.spec;
   const isOnline = (name: string): boolean =>
     ring.peers().some((peer) => peer.name === name && peer.online);
@@ -39,6 +46,7 @@ export function dueChores(record: FileRecord, ring: RingState, now = Date.now())
 
   const place =
     treesOf(head).length > 0 && (!isPlacedAt(head.placement, ring.epoch) || lacking.some(isOnline));
+  const recode = versionsToRecode(head).length > 0;
   // New peers need the head, and may know a newer one.
   const isOutdated = published?.epoch !== ring.epoch;
   const due: Record<Chore, boolean | undefined> = {
@@ -54,7 +62,8 @@ export function dueChores(record: FileRecord, ring: RingState, now = Date.now())
       isPublished(record) &&
       (sessions.length > 0 ||
         (garbage && (!unswept.length || unswept.some(({ online }) => online)))),
-    recode: versionsToRecode(head).length > 0,
+    recode,
+    prepare: !place && !recode && !lacking.length && isPreparationDue(record, policy),
   };
   return (Object.keys(due) as Chore[]).filter((chore) => due[chore]);
 }

@@ -28,6 +28,7 @@ export class Upkeep {
       place: this.#pool('place', concurrency),
       collect: this.#pool('collect', 4),
       recode: this.#pool('recode', 1),
+      prepare: this.#pool('prepare', 2),
       forget: this.#pool('forget', 2),
     };
 
@@ -44,6 +45,9 @@ export class Upkeep {
     vault.caches.tables.subscribe((table) => table && retryAll(), signal);
     vault.caches.peers.subscribe((after, before) => {
       if (after && before && holds(after, 'Ready') !== holds(before, 'Ready')) retryAll();
+    }, signal);
+    context.policies.subscribe((after, before) => {
+      if (after?.metadata.generation !== before?.metadata.generation) retryAll();
     }, signal);
     // Sessions and deleted versions expire without any event.
     every(intervalMs, signal, reviewAll);
@@ -91,7 +95,7 @@ export class Upkeep {
   }
 
   #jobsFor(record: FileRecord): Partial<Record<Work, Job | 'paused'>> {
-    const { vault, files, runTask } = this.#context;
+    const { vault, files, policies, runTask } = this.#context;
     const ring = vault.ring()?.spec;
     if (!ring || vault.keys.problem || !vault.currentLayout()) return {};
     const { head } = record.spec;
@@ -109,8 +113,14 @@ export class Upkeep {
         goal: JSON.stringify([head.spec.redundancy, head.key.id]),
         run: (signal) => runTask('recode', head.id, signal),
       }),
+      prepare: () => ({ run: (signal) => runTask('prepare', head.id, signal) }),
     };
-    const due = dueChores(record, { epoch: ring.epoch, keyId: ring.keyId, peers: vault.peers });
+    const policy = policies.get({ name: head.spec.auditPolicyName });
+    const due = dueChores(
+      record,
+      { epoch: ring.epoch, keyId: ring.keyId, peers: vault.peers },
+      policy,
+    );
     if (!due.length && isSpent(record) && !files.get(head))
       return { forget: { run: () => this.#forget(record) } };
     return Object.fromEntries(due.map((chore) => [chore, jobs[chore]()]));

@@ -3,6 +3,7 @@ import { Router } from 'express';
 import { RingvaultError } from '../../../core/errors.js';
 import { FILE_ID_PATTERN } from '../../../core/peer/protocol.js';
 import { parseSize } from '../../../core/units.js';
+import { prepare } from '../../audit/prepare.js';
 import { verifyToken } from '../../vault/tokens.js';
 import { every } from '../../vault/vault.js';
 import { errorBody } from '../errors.js';
@@ -13,7 +14,7 @@ import { place } from '../tasks/place.js';
 import { recode } from '../tasks/recode.js';
 import { HEARTBEAT_MS, taskPath, type Task, type TaskLine } from '../tasks/task.js';
 
-const TASKS = new Map<string, Task>(Object.entries({ ingest, place, collect, recode }));
+const TASKS = new Map<string, Task>(Object.entries({ ingest, place, collect, recode, prepare }));
 
 export function taskRoutes(gateway: Gateway): Router {
   const { vault } = gateway;
