@@ -9,6 +9,7 @@ import { deleteResources } from './commands/delete.js';
 import { demo } from './commands/demo.js';
 import { edit } from './commands/edit.js';
 import { get } from './commands/get.js';
+import { local } from './commands/local.js';
 import { ls } from './commands/ls.js';
 import { put } from './commands/put.js';
 import { rm } from './commands/rm.js';
@@ -33,12 +34,7 @@ const COMMANDS: Record<string, (() => Command)[]> = {
     wait,
     // ring, key, recover
   ],
-  'Local mode:': [
-    demo,
-    // local
-    apply,
-    deleteResources,
-  ],
+  'Local mode:': [demo, local, apply, deleteResources],
   'Other:': [version, completion],
 };
 
