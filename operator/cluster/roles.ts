@@ -14,7 +14,7 @@ import { CONTROLLERS, gatewayUrl, HTTPS_PORT } from './names.js';
 import { Pki } from './pki.js';
 import { anyAddress, TLS_DIR } from './pod-template.js';
 import { watchTrust } from './trust.js';
-import { startUpkeep } from './upkeep.js';
+import { startChores } from './chores.js';
 import { clusterWorkloads } from './workloads.js';
 
 /** Services go on sending connections to a pod for a moment after it is told to stop. */
@@ -40,7 +40,7 @@ export async function runControllers(context: RoleContext): Promise<void> {
   await whileLeading({ client, lease, identity: context.podName, log }, stop, async (signal) => {
     const site = await Installation.open(context, signal);
     const pki = new Pki(site, registry);
-    await startUpkeep(site, pki, signal);
+    await startChores(site, pki, signal);
     const controllers = await startControllers({
       client,
       settings: config.settings,
