@@ -2,6 +2,7 @@
 // and policies in its ConfigMap, and the operator makes them.
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { RingvaultError } from '../../core/errors.js';
 import type { Logger } from '../../core/log.js';
 import { AuditPolicy } from '../../crds/audit-policy.js';
 import type { Kind, Resource, ResourceClient } from '../../crds/client/contract.js';
@@ -40,6 +41,7 @@ export async function syncChartResources(
 ): Promise<void> {
   const listed = parse(listSchema, list, "The chart's resources.json");
   for (const object of listed) validate<Managed>(KINDS[object.kind], object);
+  for (const peer of (await client.list(StoragePeer)).filter(isManaged)) refuseMove(peer, listed);
 
   for (const kind of Object.values<Kind<Managed>>(KINDS)) {
     const existing = new Map((await client.list(kind)).map((it) => [it.metadata.name, it]));
@@ -62,6 +64,19 @@ export async function syncChartResources(
 
 function isManaged({ metadata }: Resource): boolean {
   return metadata.labels?.[MANAGED] === 'true' && !metadata.deletionTimestamp;
+}
+
+/** One value moves every peer at once, and they would all come back empty. */
+function refuseMove(peer: StoragePeer, listed: Listed[]): void {
+  const { name } = peer.metadata;
+  const wanted = listed.find((it) => it.kind === 'StoragePeer' && it.metadata.name === name);
+  const place = ({ spec: { backend } }: StoragePeer): string =>
+    JSON.stringify([Object.keys(backend), backend.s3?.bucket, backend.s3?.prefix ?? '']);
+  if (!wanted || place(validate(StoragePeer, wanted)) === place(peer)) return;
+  throw new RingvaultError(
+    'Invalid',
+    `the values give ${name} another backend, bucket or prefix, where its shards are not; list a peer with a new name in its place, and the shards will be moved`,
+  );
 }
 
 /** Writes only what the chart itself has changed, so that `kubectl scale` and a drain stand. */
@@ -90,7 +105,7 @@ async function ensure(
 }
 
 /** The JSON merge patch (RFC 7386) that turns `before` into `after`. */
-export function difference(before: object, after: object): Json {
+function difference(before: object, after: object): Json {
   const patch: Json = {};
   for (const key of Object.keys({ ...before, ...after })) {
     const [old, now] = [(before as Json)[key], (after as Json)[key]];

@@ -11,7 +11,7 @@ import { CONFIG_MAP } from '../names.js';
 const Namespace = { apiVersion: 'v1', kind: 'Namespace', plural: 'namespaces', namespaced: false };
 const WRITES = ['create', 'replace', 'patch', 'apply', 'delete'];
 
-export const log = createLogger('test', 'silent');
+const log = createLogger('test', 'silent');
 
 /** A new `restricted` namespace on the test cluster, and a client that lists its writes in `writes`. */
 export async function testNamespace({ defer }) {

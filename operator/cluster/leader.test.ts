@@ -1,16 +1,18 @@
 import { once } from 'node:events';
 import * as assert from 'uvu/assert';
+import { ResourceFolder } from '../../cli/local/resource-folder.js';
+import { createLogger } from '../../core/log.js';
 import { rejects, suite, until } from '../../core/testing/suite.js';
 import { Lease } from '../../crds/built-in.js';
 import { whileLeading } from './leader.js';
-import { log, testNamespace } from './testing/namespace.js';
 
 const test = suite('leader election');
+const log = createLogger('test', 'silent');
 const PATIENT = { leaseMs: 600_000, deadlineMs: 500_000, retryMs: 50 };
 
 async function election(context, timing) {
-  const { client, namespace } = await testNamespace(context);
-  const lease = { namespace, name: 'lease' };
+  const client = await ResourceFolder.open(context.tempDir());
+  const lease = { namespace: 'system', name: 'lease' };
   const history = [];
   const stand = (identity) => {
     const stop = new AbortController();
@@ -50,7 +52,7 @@ test('one of several leads, and hands over on shutdown without waiting out the L
 });
 
 test('a leader whose requests hang stops before another starts', async (context) => {
-  const timing = { leaseMs: 8_000, deadlineMs: 5_000, retryMs: 50 };
+  const timing = { leaseMs: 2_000, deadlineMs: 1_000, retryMs: 50 };
   const { history, stand, leads } = await election(context, timing);
   const a = stand('a');
   await leads('a');
