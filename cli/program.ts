@@ -3,6 +3,7 @@ import { examplesOf } from './command.js';
 import { append } from './commands/append.js';
 import { apply } from './commands/apply.js';
 import { audit } from './commands/audit.js';
+import { auditor } from './commands/auditor.js';
 import { completeWords, completion } from './commands/completion.js';
 import { delegate } from './commands/delegate.js';
 import { deleteResources } from './commands/delete.js';
@@ -28,6 +29,7 @@ const COMMANDS: Record<string, (() => Command)[]> = {
     audit,
     // report
     delegate,
+    auditor,
   ],
   'The ring:': [
     status,
