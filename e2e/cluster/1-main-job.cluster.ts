@@ -54,7 +54,7 @@ test('each peer pod holds the agent and an S3 server, and no container can write
 
 test('the examples become Ready, and read back as their status says', async () => {
   await kubectl(`apply -n ${NAMESPACE} --filename=examples`);
-  await waitReady(`-n ${NAMESPACE} --filename=examples`);
+  await waitReady(`-n ${NAMESPACE} storedfiles,auditpolicies --all`);
   const files = await list(`storedfiles -n ${NAMESPACE}`);
   assert.ok(files.length > 0);
   for (const { metadata, status } of files) {

@@ -46,7 +46,7 @@ function printState([command, ...args]: string[]): void {
     `get pods -n ${SYSTEM}`,
     'get storagepeers,auditpolicies,storedfiles,rings --all-namespaces --output=wide',
     'events --all-namespaces --types=Warning',
-    `${logs} --tail=40 --ignore-errors`,
+    `${logs} --tail=25 --ignore-errors`,
   ]) {
     console.log(`\n$ kubectl ${question}`);
     spawnSync(command!, [...args, ...question.split(' ')], { stdio: 'inherit', timeout: 60_000 });

@@ -36,7 +36,12 @@ export function clusterSuite(namespace: string) {
   });
   // Helm refuses to take over another installation, so this also keeps the tests away from one.
   const test = (title: string, body: (context) => unknown) =>
-    inner(title, (context) => (prepared ? body(context) : assert.unreachable('not installed')));
+    inner(title, (context) => {
+      assert.ok(prepared, 'Ringvault is not installed');
+      // Shown if the file fails, to be read beside the pods' logs.
+      console.log(new Date().toISOString(), title);
+      return body(context);
+    });
   const run = () => {
     test('deleting the namespace finishes', () => deleteNamespace(namespace));
     inner.run();
