@@ -23,7 +23,14 @@ export const EXIT = {
   denied: {
     code: 6,
     meaning: 'Not allowed, or the wrong key',
-    reasons: ['Unauthorized', 'Forbidden', 'WrongKey'],
+    reasons: [
+      'Unauthorized',
+      'Forbidden',
+      'WrongKey',
+      'MasterKeyMissing',
+      'MasterKeyWrong',
+      'MasterKeyInvalid',
+    ],
   },
   conflict: {
     code: 7,

@@ -10,9 +10,12 @@ import { deleteResources } from './commands/delete.js';
 import { demo } from './commands/demo.js';
 import { edit } from './commands/edit.js';
 import { get } from './commands/get.js';
+import { key } from './commands/key.js';
 import { local } from './commands/local.js';
 import { ls } from './commands/ls.js';
 import { put } from './commands/put.js';
+import { recover } from './commands/recover.js';
+import { ring } from './commands/ring.js';
 import { rm } from './commands/rm.js';
 import { rollback } from './commands/rollback.js';
 import { status } from './commands/status.js';
@@ -31,11 +34,7 @@ const COMMANDS: Record<string, (() => Command)[]> = {
     delegate,
     auditor,
   ],
-  'The ring:': [
-    status,
-    wait,
-    // ring, key, recover
-  ],
+  'The ring:': [status, wait, ring, key, recover],
   'Local mode:': [demo, local, apply, deleteResources],
   'Other:': [version, completion],
 };

@@ -63,6 +63,10 @@ const status = z
       ),
     fileName: z.string().optional().describe('The name that the content had at its source.'),
     redundancy: z.string().optional().describe('How the latest version is spread now.'),
+    keyId: z
+      .string()
+      .optional()
+      .describe('Names the file key that the latest version is encrypted with.'),
     survivableLosses: z
       .int()
       .optional()

@@ -35,6 +35,7 @@ export function describeContent(
     sha256: latest?.sha256,
     fileName: latest?.fileName,
     redundancy: latest && formatShape(latest.code),
+    keyId: latest?.key.id,
     survivableLosses: latest && health.survivableLosses,
     audit: latest && record.status?.audit,
   });

@@ -379,6 +379,9 @@ spec:
                 redundancy:
                   description: How the latest version is spread now.
                   type: string
+                keyId:
+                  description: Names the file key that the latest version is encrypted with.
+                  type: string
                 survivableLosses:
                   description: How many more peers the file can certainly lose. Below 0, it may be unreadable.
                   type: integer
