@@ -53,6 +53,12 @@ const backend = withRules(
       .describe('An agent that somebody else runs.'),
   }),
   exactlyOneOf('minio', 'directory', 's3', 'remote'),
+  {
+    cel: ['minio', 'directory', 's3']
+      .map((kind) => `has(self.${kind}) == has(oldSelf.${kind})`)
+      .join(' && '),
+    message: 'another kind of backend would be empty; add a new peer, and delete this one',
+  },
 );
 
 const spec = z

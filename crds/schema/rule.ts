@@ -3,15 +3,15 @@ import type { z } from 'zod';
 export interface Rule<T> {
   /** What the API server checks. */
   cel: string;
-  /** The same check for local mode and the CLI. */
-  holds(value: T): boolean;
+  /** The same check for local mode and the CLI. A rule about the old value has none. */
+  holds?(value: T): boolean;
   message: string;
 }
 
 /** Adds rules that span several fields. */
 export function withRules<S extends z.ZodType>(schema: S, ...rules: Rule<z.output<S>>[]): S {
   return rules
-    .reduce((ruled, { holds, message }) => ruled.refine(holds, message), schema)
+    .reduce((ruled, { holds, message }) => (holds ? ruled.refine(holds, message) : ruled), schema)
     .meta({
       ...schema.meta(),
       'x-kubernetes-validations': rules.map(({ cel, message }) => ({ rule: cel, message })),

@@ -54,7 +54,8 @@ test('an upload that pauses too long fails if collection ran, and is whole if no
 
 test('dropped versions, deleted files and interrupted uploads go, each in its time', async (t) => {
   const store = await startStore(t, { peers: 5, settings: { 'writes.keepInterrupted': '1s' } });
-  for (const text of ['one', 'two', 'three', 'four']) await store.put('file', text, SMALL);
+  for (const text of ['one', 'two', 'three', 'four'])
+    await store.put('file', text.repeat(99), SMALL);
   await store.settle();
   const { id } = (await store.resource(StoredFile, 'file')).status;
   assert.is(store.shards(id).length, 3 * 3);
@@ -65,7 +66,7 @@ test('dropped versions, deleted files and interrupted uploads go, each in its ti
   await rejects(store.get('file'), /NotFound/);
   assert.is(store.shards(id).length, 3 * 3, 'kept, so that it can be brought back');
   assert.is((await store.call('POST', 'file', 'undelete')).version, 4);
-  assert.is(`${await store.get('file', { version: 2 })}`, 'two');
+  assert.is(`${await store.get('file', { version: 2 })}`, 'two'.repeat(99));
 
   const upload = await pausedUpload(store, 'interrupted');
   await upload.cutOff();

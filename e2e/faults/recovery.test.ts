@@ -128,7 +128,8 @@ test('a missing or wrong master key is reported, and none is made', async (t) =>
 
 test('a rotation rewrites no data and shuts out the old key; re-encryption rewrites all', async (t) => {
   const store = await startStore(t, { peers: 3 });
-  for (const text of ['one', 'two']) await store.put('file', text, SMALL);
+  const texts = ['one', 'two'].map((text) => text.repeat(99));
+  for (const text of texts) await store.put('file', text, SMALL);
   await store.settle();
   const before = paths(store);
   const [oldKey, newKey] = ['old', 'new'].map((name) => join(t.tempDir(), name));
@@ -149,10 +150,7 @@ test('a rotation rewrites no data and shuts out the old key; re-encryption rewri
   await store.settle();
   assert.is(paths(store).length, before.length);
   assert.not.ok(paths(store).some((path) => before.includes(path)));
-  assert.equal(
-    [`${await store.get('file', { version: 1 })}`, `${await store.get('file')}`],
-    ['one', 'two'],
-  );
+  assert.equal([`${await store.get('file', { version: 1 })}`, `${await store.get('file')}`], texts);
 });
 
 test.run();

@@ -170,7 +170,8 @@ async function writeStatus<T extends Reconciled>(
 
   // Events follow the write, so a pass that lost a race files none.
   const ready = findings[0]!;
-  if (ready.reason !== conditionOf(object, 'Ready')?.reason && !(failure instanceof Waiting)) {
+  const isRoutine = failure instanceof Waiting || hasReason(failure, 'MasterKeyPending');
+  if (ready.reason !== conditionOf(object, 'Ready')?.reason && !isRoutine) {
     pass.events.push([ready.status === 'True' ? 'Normal' : 'Warning', ready.reason, ready.message]);
   }
   for (const each of pass.events) event(cache.kind, object.metadata, ...each);

@@ -35,7 +35,10 @@ export class Keys {
 
   async reload(): Promise<void> {
     const text = await this.#store.read();
+    const isNew =
+      text === undefined && !this.#ring()?.spec.vaultId && (await this.#store.mayCreate());
     try {
+      if (isNew) throw new RingvaultError('MasterKeyPending', 'the master key is about to be made');
       if (text === undefined) throw this.#missing();
       const key = text === this.#text ? this.#key! : MasterKey.parse(text);
       this.#check(key);
@@ -48,10 +51,10 @@ export class Keys {
 
   /** Makes the key, but only where nothing can have been stored under another. */
   async createIfNew(ring: Ring): Promise<void> {
-    if (!hasReason(this.#problem, 'MasterKeyMissing') || ring.spec.vaultId) return;
-    if (!(await this.#store.read()) && (await this.#store.mayCreate())) {
-      await this.#store.write(MasterKey.generate().format(), undefined);
-    }
+    if (!this.#problem || ring.spec.vaultId) return;
+    await this.reload();
+    if (!hasReason(this.#problem, 'MasterKeyPending')) return;
+    await this.#store.write(MasterKey.generate().format(), undefined);
     await this.reload();
   }
 

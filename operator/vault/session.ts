@@ -26,7 +26,7 @@ import {
   type Publication,
 } from './records.js';
 import { isLive } from './record-state.js';
-import { requirePeers } from './unworkable.js';
+import { requireTable } from './unworkable.js';
 import { every, type Vault } from './vault.js';
 
 type RecordSpec = FileRecord['spec'];
@@ -112,7 +112,7 @@ export class Session {
     for (const deadline = Date.now() + LAYOUT_TIMEOUT_MS; Date.now() < deadline;) {
       const layout = layouts((await client.get(Ring, THE_RING))?.spec.epoch ?? 0);
       if (layout && (!shape || layout.tables.has(width))) return layout;
-      if (shape && layout) requirePeers(shape, layout);
+      if (shape && layout) requireTable(shape, layout);
       await sleep(50, null, { signal: this.signal });
     }
     throw new RingvaultError(

@@ -17,7 +17,7 @@ import {
   fileIdOf,
   headSpecOf,
 } from '../../vault/records.js';
-import { policyNotFound, requirePeers } from '../../vault/unworkable.js';
+import { policyNotFound, requireTable } from '../../vault/unworkable.js';
 import { every } from '../../vault/vault.js';
 import type { Context } from '../context.js';
 import type { Upkeep } from '../upkeep/upkeep.js';
@@ -116,7 +116,7 @@ async function findRecord(context: Context, pass: FilePass): Promise<FileRecord>
 
 function requireWorkable({ vault, policies }: Context, { object: { spec } }: FilePass): void {
   if (!policies.get({ name: spec.auditPolicyName })) throw policyNotFound(spec.auditPolicyName);
-  requirePeers(shapeOf(spec.redundancy), vault.currentLayout());
+  requireTable(shapeOf(spec.redundancy), vault.currentLayout());
 }
 
 async function forwardAuditRequest(

@@ -7,7 +7,7 @@ import { FINALIZER } from '../../../crds/names.js';
 import { redundancyOf, shapeOf } from '../../../crds/redundancy.js';
 import { validate } from '../../../crds/schema/validate.js';
 import { StoredFile } from '../../../crds/stored-file.js';
-import { policyNotFound, requirePeers } from '../../vault/unworkable.js';
+import { policyNotFound, requireTable } from '../../vault/unworkable.js';
 import type { Vault } from '../../vault/vault.js';
 import type { Gateway } from '../gateway.js';
 import { findFile, type FileRef } from './request.js';
@@ -57,7 +57,7 @@ export function refuseIfNotUploaded({ spec, metadata }: StoredFile): void {
 /** Refusing early leaves no StoredFile behind that could never be Ready. */
 async function refuseIfUnworkable(vault: Vault, { spec }: StoredFile): Promise<void> {
   vault.keys.forWriting();
-  requirePeers(shapeOf(spec.redundancy), vault.currentLayout());
+  requireTable(shapeOf(spec.redundancy), vault.currentLayout());
   if (!(await vault.client.get(AuditPolicy, { name: spec.auditPolicyName })))
     throw policyNotFound(spec.auditPolicyName);
 }

@@ -182,6 +182,10 @@ spec:
                         [has(self.minio), has(self.directory), has(self.s3),
                         has(self.remote)].exists_one(set, set)
                       message: set exactly one of minio, directory, s3, remote
+                    - rule: >-
+                        has(self.minio) == has(oldSelf.minio) && has(self.directory) ==
+                        has(oldSelf.directory) && has(self.s3) == has(oldSelf.s3)
+                      message: another kind of backend would be empty; add a new peer, and delete this one
                   description: Where it keeps shards.
                 suspend:
                   description: >-
