@@ -10,6 +10,8 @@ import { Pod } from '../../operator/cluster/kinds.js';
 const DATA_CHANNEL = 0;
 const PORT_SIZE = 2;
 const HANDSHAKE_TIMEOUT_MS = 30_000;
+/** Keeps a load balancer from cutting a request that takes long to answer. */
+const PING_MS = 15_000;
 
 /**
  * A connection to a pod's port through the API server. Unlike the library's `PortForward`, it goes
@@ -66,6 +68,10 @@ function streamOf(socket: WebSocket): Duplex {
     else if (!stream.push(payload)) socket.pause();
   });
   socket.on('error', (error) => stream.destroy(error));
-  socket.on('close', () => stream.push(null));
+  const pings = setInterval(() => socket.ping(), PING_MS).unref();
+  socket.on('close', () => {
+    clearInterval(pings);
+    stream.push(null);
+  });
   return stream;
 }
