@@ -5,7 +5,7 @@ import { connectLocal } from './local.js';
 export async function connect(options: ConnectOptions): Promise<Connection> {
   const { local = process.env.RINGVAULT_LOCAL, namespace = 'default' } = options;
   if (!local) {
-    const { connectCluster } = await import('./cluster.js').catch(Promise.reject.bind(Promise));
+    const { connectCluster } = await import('./cluster.js');
     return connectCluster(options);
   }
   if (options.context ?? options.kubeconfig) {

@@ -1,14 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, RingvaultError } from '../../core/errors.js';
+import { keyFile } from '../local/key-file.js';
+import { remoteResources } from '../local/remote-resources.js';
 import type { Connection } from './connection.js';
 import { GatewayClient } from './gateway-client.js';
 
-export async function connectLocal(dir: string, namespace: string): Promise<Connection> {
-  const { keyFile } = await import('../local/key-file.js').catch(Promise.reject.bind(Promise));
-  const { remoteResources } = await import('../local/remote-resources.js').catch(
-    Promise.reject.bind(Promise),
-  );
+export function connectLocal(dir: string, namespace: string): Connection {
   const advice = `start it with: ringvault local up --dir ${dir}`;
   const read = (name: string): Promise<string> =>
     readFile(join(dir, name), 'utf8').catch((cause: NodeJS.ErrnoException) => {

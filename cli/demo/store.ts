@@ -38,7 +38,7 @@ export async function withStore(
   try {
     if (!(await saysReady(child.stdout))) throw new Error(`the local store did not start:\n${log}`);
     child.stdout.resume();
-    await work({ ...(await connectLocal(dir, 'default')), dir });
+    await work({ ...connectLocal(dir, 'default'), dir });
   } finally {
     child.kill();
     await closed;

@@ -22,7 +22,7 @@ const QUICK = { 'peers.probeInterval': '300ms', 'sources.pollInterval': '300ms' 
 
 /** `settings` are as for `--set`, such as `{ 'peers.awayGrace': '1s' }`. */
 export async function startStore({ defer, tempDir }, { dir = tempDir(), ...options } = {}) {
-  const store = new TestStore(dir, await connectLocal(dir, 'default'));
+  const store = new TestStore(dir, connectLocal(dir, 'default'));
   defer(() => store.stop());
   await store.start({ peers: 6, ...options });
   return store;

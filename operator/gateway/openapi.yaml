@@ -204,6 +204,30 @@ paths:
         '202': { $ref: '#/components/responses/Written' }
         default: { $ref: '#/components/responses/Error' }
 
+  /v1/namespaces/{namespace}/files/{name}/audit:
+    parameters: *file
+    post:
+      operationId: audit
+      summary: Audit the file while the caller waits
+      description: Needs `update` on `storedfiles`. Damage is a verdict, and not an error.
+      parameters:
+        - { name: full, in: query, description: Check every byte., schema: { type: boolean } }
+      responses:
+        '200':
+          description: The verdict.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [result, time, message, auditor]
+                properties:
+                  result: { enum: [Passed, Failed, TimedOut, Offline] }
+                  time: { type: string, format: date-time }
+                  message: { type: string }
+                  failedPeers: { type: array, items: { type: string } }
+                  auditor: { type: string, description: The auditor that gave it. }
+        default: { $ref: '#/components/responses/Error' }
+
   /v1/deleted:
     get:
       operationId: listDeleted
