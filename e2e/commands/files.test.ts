@@ -120,7 +120,7 @@ test('bad input names its cause, with the documented exit code', async ({ tempDi
     ['get short out --range 2-1', 2, /not a range/],
     ['get short out --range 3-', 2, /outside the file/],
     ['get short absent/out', 1, /cannot write absent\/out/],
-    ['edit short --at 4 --remove 1', 2, /3 bytes/],
+    ['edit short --at 4 --remove 1', 2, /offsets from 0 to 3/],
     ['edit short --at 1.000 --remove 1', 2, /whole number/],
     ['ls --local absent', 5, /ringvault local up/],
   ] as const) {
