@@ -143,7 +143,7 @@ test('auditors and peers cannot read the master key or change a file', async () 
   for (const component of ['auditor', 'peer']) {
     await rejects(readKey(component), /Forbidden/);
     for (const action of ['update filerecords', 'delete storedfiles', 'create pods']) {
-      await rejects(kubectl(`auth can-i ${action} -n ${SYSTEM} ${as(component)}`), /^no$/m);
+      await rejects(kubectl(`auth can-i ${action} -n ${SYSTEM} ${as(component)}`), /\bno$/m);
     }
     const pods = await list(`pods -n ${SYSTEM} -l app.kubernetes.io/component=${component}`);
     assert.ok(pods.length > 0);

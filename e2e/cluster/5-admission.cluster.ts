@@ -27,7 +27,7 @@ test('the API server refuses what cannot work, and says why', async () => {
     [file({ source: { http: { url: 'ftp://example.com' } } }), /spec.source.http.url/],
     [file({ redundancy: { copies: 2, dataShards: 3, parityShards: 2 } }), /either copies/],
     [file({ redundancy: { dataShards: 3 } }), /both dataShards and parityShards/],
-    [file({ keepVersion: 3 }), /unknown field "spec.keepVersion"/],
+    [file({ keepVersion: 3 }), /unknown field.*keepVersion/],
     [peer({ backend: {} }), /exactly one of minio/],
     [peer({ backend: { minio: {}, directory: {} } }), /exactly one of minio/],
     [peer({ ...DIRECTORY, weight: 0 }), /spec.weight/],

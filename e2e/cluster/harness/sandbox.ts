@@ -6,6 +6,7 @@ import { basename, join } from 'node:path';
 import { run } from '../../tools/command.js';
 
 export const CGROUP = 'ringvault-cluster';
+const USUAL_PODS = 16;
 
 /**
  * Network, mount, host name and process namespaces of their own, with no route out. Their first
@@ -30,7 +31,7 @@ export class Sandbox {
     await lockMachine();
     removeTraces(dir);
     fs.mkdirSync(join(dir, 'log'), { recursive: true, mode: 0o700 });
-    for (const cgroup of cgroups()) fs.mkdirSync(cgroup);
+    cgroups().forEach(makeCgroup);
 
     const namespaces = ['--net', '--mount', '--uts', '--pid', '--mount-proc', '--kill-child'];
     // Bash, because the first process must also reap the orphans that containerd leaves.
@@ -87,6 +88,15 @@ async function lockMachine(): Promise<void> {
 function cgroups(): string[] {
   const mounts = fs.readFileSync('/proc/mounts', 'utf8').matchAll(/^\S+ (\S+) cgroup2? /gm);
   return [...mounts].map(([, hierarchy]) => join(hierarchy!, CGROUP));
+}
+
+/** By default all pods together weigh as much as one process, and starve on a busy machine. */
+function makeCgroup(path: string): void {
+  fs.mkdirSync(path);
+  for (const [name, ofOneProcess] of Object.entries({ 'cpu.shares': 1024, 'cpu.weight': 100 })) {
+    const setting = join(path, name);
+    if (fs.existsSync(setting)) fs.writeFileSync(setting, String(USUAL_PODS * ofOneProcess));
+  }
 }
 
 // Synchronous, since it runs while the process exits.
