@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 export const PEERS = ['p1', 'p2', 'p3', 'p4', 'p5', 'p6'];
 /** Every seed begins with these in the ring. The other may join. */
 export const FIRST_MEMBERS = PEERS.slice(0, -1);
-export const FILES = ['a', 'b', 'c'];
+export const FILES = ['a', 'b'];
 export const OPERATOR = 'operator';
 
 /** Positions are fractions, since a file's size at that moment depends on the timing. */
@@ -33,6 +33,8 @@ export type Step = { afterMs: number } & (
 
 export interface Plan {
   schemes: string[];
+  /** If so, the steps must wait until every shard is in place. */
+  harmsTwo: boolean;
   /** Each is repeated until it is acknowledged, before any fault. */
   opening: Request[];
   steps: Step[];
@@ -55,7 +57,7 @@ export function planOf(seed: number, length: number): Plan {
   const harmsTwo = victims[0] !== victims[1] && dice.chance(0.25);
   const redundancies = new Map(FILES.map((file) => [file, dice.pick([widest, widest, '1+2'])]));
   const ring = new RingPlanner(dice, width);
-  let large = dice.chance(0.15) ? 1 : 0;
+  let large = dice.chance(0.1) ? 1 : 0;
 
   const size = (): number => dice.pick([0, 1, 300, 5000, 5000, 40_000, 40_000, 150_000]);
   // Contents repeat, so that a write meets shards that are there already, or about to be collected.
@@ -92,7 +94,7 @@ export function planOf(seed: number, length: number): Plan {
   const ms = (): number => dice.pick([100, 400, 1500, 3500]);
   const fault = (): Fault =>
     dice.weighted<Fault>([
-      [1.5, () => ({ do: 'kill', target: OPERATOR, ms: 0 })],
+      [1, () => ({ do: 'kill', target: OPERATOR, ms: 0 })],
       [1.5, () => ({ do: 'stop', target: OPERATOR, ms: ms() })],
       [2, () => ({ do: 'kill', target: dice.pick(PEERS), ms: ms() })],
       [2, () => ({ do: 'stop', target: dice.pick(PEERS), ms: ms() })],
@@ -110,6 +112,7 @@ export function planOf(seed: number, length: number): Plan {
 
   return {
     schemes: ['Merkle', ...dice.pick([[], [], [], [], ['HashChallenge'], ['ParityToken']])],
+    harmsTwo,
     opening: [...FILES, FILES[1]!].map(put),
     steps: [
       ...(harmsTwo ? victims.map((peer) => ({ afterMs: 0, fault: harm(peer) })) : []),

@@ -16,6 +16,9 @@ export interface Program {
   crashed(how: string): void;
 }
 
+/** These processes die young, before the optimising compiler has paid for itself. */
+const NODE_FLAGS = ['--max-opt=1', '--single-threaded-gc'];
+
 const running = new Set<ChildProcess>();
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
@@ -55,7 +58,7 @@ export class Victim {
 
   #start(): void {
     const { args, env, started, log, crashed } = this.program;
-    const child = spawn(process.execPath, args, {
+    const child = spawn(process.execPath, [...NODE_FLAGS, ...args], {
       env: { ...process.env, RINGVAULT_LOG_LEVEL: 'warn', ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });

@@ -14,8 +14,8 @@ import { Proxy, Victim, type Program } from './processes.js';
 
 /** The longest outages of a plan outlast each of these. */
 const SETTINGS = {
-  'peers.probeInterval': '700ms',
-  'peers.awayGrace': '1500ms',
+  'peers.probeInterval': '1500ms',
+  'peers.awayGrace': '1s',
   'peers.timeout': '2s',
   'writes.sessionTimeout': '3s',
   'writes.keepInterrupted': '2s',

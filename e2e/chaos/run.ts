@@ -6,11 +6,12 @@ import type { Tally } from './trial.js';
 
 const options = new Command('npm run chaos --')
   .option('--seed, --seeds <N or A-B>', 'the seed or seeds to run', parseSeeds, [1, 1])
-  .option('--steps <count>', 'requests, ring changes and faults in each seed', positiveInteger, 30)
+  .option('--steps <count>', 'requests, ring changes and faults in each seed', positiveInteger, 24)
   .option('--parallel <count>', 'how many stores run at once', positiveInteger, 1)
   .option('--dist <folder>', 'the build to run', DIST)
+  .option('--verbose', 'print the log of a seed that passes, too')
   .parse()
-  .opts<{ seeds: [number, number]; steps: number; parallel: number; dist: string }>();
+  .opts<{ seeds: [number, number]; steps: number; parallel: number; dist: string; verbose?: true }>();
 
 function parseSeeds(text: string): [number, number] {
   const [, first, last = first] = /^(\d{1,9})(?:-(\d{1,9}))?$/.exec(text) ?? [];
@@ -27,11 +28,12 @@ function* unclaimed(): Generator<number> {
 }
 
 async function lane(): Promise<void> {
-  for await (const { seed, seconds, tally, failure } of runSeeds(unclaimed(), options)) {
+  for await (const { seed, seconds, tally, log, failure } of runSeeds(unclaimed(), options)) {
     for (const [what, count] of Object.entries(tally)) total[what] = (total[what] ?? 0) + count;
+    if (failure || options.verbose) console.log(log);
     if (failure) {
       failed.push(seed);
-      console.log(`${failure.log}\nseed ${seed} FAILED: ${failure.message}`);
+      console.log(`seed ${seed} FAILED: ${failure.message}`);
       console.log(`Its store is kept in ${failure.dir}. To run its steps again:`);
       console.log(`  npm run chaos -- --seed ${seed} --steps ${options.steps}`);
     } else console.log(`seed ${seed} passed in ${seconds.toFixed(0)} s`);

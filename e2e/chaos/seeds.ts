@@ -8,14 +8,15 @@ import { Trial, type Tally } from './trial.js';
 export const DIST = fileURLToPath(new URL('../../dist', import.meta.url));
 
 /** The audit history grows, and each seed reads it. */
-const SEEDS_PER_RIG = 15;
+const SEEDS_PER_RIG = 25;
 
 export interface Outcome {
   seed: number;
   seconds: number;
   tally: Tally;
+  log: string;
   /** `dir` is the store as the failure left it, with the log in `chaos.log`. */
-  failure?: { message: string; log: string; dir: string };
+  failure?: { message: string; dir: string };
 }
 
 /** Runs one seed after another. They share a store, which each leaves empty, until one fails. */
@@ -32,10 +33,11 @@ export async function* runSeeds(
       const began = Date.now();
       const trial = new Trial(rig, seed, steps);
       const message = await trial.run().catch(messageOf);
-      const outcome: Outcome = { seed, seconds: (Date.now() - began) / 1000, tally: trial.tally };
+      const [seconds, log] = [(Date.now() - began) / 1000, rig.log.join('\n')];
+      const outcome: Outcome = { seed, seconds, log, tally: trial.tally };
       if (message) {
-        outcome.failure = { message, log: rig.log.join('\n'), dir: rig.dir };
-        writeFileSync(join(rig.dir, 'chaos.log'), `${outcome.failure.log}\n${message}\n`);
+        outcome.failure = { message, dir: rig.dir };
+        writeFileSync(join(rig.dir, 'chaos.log'), `${log}\n${message}\n`);
       }
       if (message || ++count % SEEDS_PER_RIG === 0) {
         await rig.close({ keep: !!message });

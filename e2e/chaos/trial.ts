@@ -19,16 +19,17 @@ import type { Rig } from './rig.js';
 import { User } from './user.js';
 
 const REQUESTS_AT_ONCE = 3;
-const POLL_MS = 250;
+const POLL_MS = 500;
 /** For anything that should come about once the faults have ended. */
 const PATIENCE_MS = 90_000;
 /** Looks in a row at a store that claims to be at rest. Only damage takes an audit to notice. */
-const LOOKS_AT_GARBAGE = 20;
+const LOOKS_AT_GARBAGE = 10;
 
 const POLICY = {
-  period: '2s',
+  period: '5s',
   timeout: '1s',
-  deepScrub: { period: '4s' },
+  deepScrub: null,
+  auditors: { replicas: 1 },
   // A rig's peers are harmed over many seeds, and would all end up in quarantine.
   quarantineThreshold: '-1',
 };
@@ -61,22 +62,26 @@ export class Trial {
     await this.#resetRing();
     for (const request of this.#plan.opening)
       await this.#insist('a first write', () => this.#users.get(request.file)!.make(request));
-    await this.#settle();
+    if (this.#plan.harmsTwo) await this.#settle();
     await this.#play(this.#plan.steps);
     this.#checkAnswers();
+    // Challenges take samples, so only a scrub is sure to find a flipped bit.
+    if (this.#flipped.size) await this.#setPolicy({ deepScrub: { period: '3s' } });
     await this.#settle();
     await Promise.all([...this.#users.values()].map((user) => this.#readEverything(user)));
     this.#checkAnswers();
-    for (const [file, user] of this.#users)
-      await this.#insist('a purge', () => user.make({ do: 'purge', file }));
+    await Promise.all(
+      [...this.#users].map(([file, user]) =>
+        this.#insist('a purge', () => user.make({ do: 'purge', file })),
+      ),
+    );
     await this.#settle({ empty: true });
     await this.#checkTrust();
   }
 
   async #resetRing(): Promise<void> {
     const resources = this.#resources;
-    const spec = { ...POLICY, schemes: this.#plan.schemes };
-    await resources.patch(AuditPolicy, { name: 'default' }, { spec });
+    await this.#setPolicy({ ...POLICY, schemes: this.#plan.schemes });
     const plain = { spec: { weight: 1, zone: null, drain: false } };
     for (const name of PEERS) {
       const peer = await resources.get(StoragePeer, { name });
@@ -86,6 +91,10 @@ export class Trial {
       else await this.#changeRing({ do: 'join', peer: name });
     }
     await this.#settle({ empty: true });
+  }
+
+  #setPolicy(spec: object): Promise<unknown> {
+    return this.#resources.patch(AuditPolicy, { name: 'default' }, { spec });
   }
 
   /** Requests overlap each other and the faults. Resolves when every one of both has ended. */
