@@ -140,6 +140,22 @@ test('completes commands, flags, choices and the names of files', async () => {
   assert.is(await complete('get', 'complete-me', 'comp'), '');
 });
 
+test('put and get load none of the libraries that are slow to start', async ({ tempDir }) => {
+  const store = await shared();
+  const coverage = tempDir();
+  const env = { ...process.env, RINGVAULT_LOCAL: store.dir, NODE_V8_COVERAGE: coverage };
+  await succeeds(store, ['put', 'light', '-', ...COPIES], { env, input: 'a' });
+  await succeeds(store, ['get', 'light', '-'], { env });
+  const loaded = readdirSync(coverage)
+    .flatMap((report) => JSON.parse(readFileSync(join(coverage, report), 'utf8')).result)
+    .flatMap(({ url }) => (url.startsWith('file:') ? readFileSync(new URL(url), 'utf8') : []))
+    .join();
+  const bundled = (name: string) => loaded.includes(`node_modules/${name}/`);
+  assert.equal(['commander', 'zod', 'express', '@kubernetes', 'pino'].filter(bundled), [
+    'commander',
+  ]);
+});
+
 test('the library stores, reads and audits', async ({ tempDir }) => {
   const local = (await shared()).dir;
   const bytes = seededBytes(100_000);
