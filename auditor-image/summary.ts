@@ -38,7 +38,8 @@ function describeFailure(peer: string, damage: Damage[]): string {
   if (!first) return `${peer} failed`;
   const others = more.length ? ` and ${more.length} more` : '';
   const how = (first.reason ?? 'Wrong').toLowerCase();
-  return `${peer} failed on shard ${first.shard.slice(0, 12)} (${how}, found by ${first.scheme})${others}`;
+  const block = first.block === undefined ? '' : ` of block ${first.block}`;
+  return `${peer} failed on shard ${first.shard.slice(0, 12)}${block} (${how}, found by ${first.scheme})${others}`;
 }
 
 function describeChecks(results: Result[]): string {

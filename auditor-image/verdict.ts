@@ -95,9 +95,9 @@ function newDamage({ status }: FileRecord, results: Result[], time: string): Dam
   const known = new Set(openDamage(status).map(({ peer, shard }) => `${peer}/${shard}`));
   const found: Damage[] = [];
   for (const { peer, scheme, reason, damaged } of results) {
-    for (const { name: shard } of damaged) {
+    for (const { name: shard, rank: block } of damaged) {
       if (known.size < known.add(`${peer}/${shard}`).size) {
-        found.push({ peer, shard, scheme, reason, time });
+        found.push({ peer, shard, block, scheme, reason, time });
       }
     }
   }

@@ -25,6 +25,7 @@ export const trustSchema = z
 export const damageSchema = z.object({
   peer: z.string().describe('The peer that should have the shard.'),
   shard: z.string().describe('The name of the shard.'),
+  block: z.int().optional().describe('The rank of its block, from 0, where that is known.'),
   scheme: z.string().describe('What found it: an audit scheme, Inventory, Scrub or Read.'),
   reason: z.string().optional().describe('Wrong, Missing or Stalled.'),
   time: time.describe('When it was found.'),

@@ -523,6 +523,10 @@ spec:
                       shard:
                         type: string
                         description: The name of the shard.
+                      block:
+                        description: The rank of its block, from 0, where that is known.
+                        type: integer
+                        format: int64
                       scheme:
                         type: string
                         description: 'What found it: an audit scheme, Inventory, Scrub or Read.'
