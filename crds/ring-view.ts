@@ -1,7 +1,7 @@
 // The ring as the caches show it: what the gateway, the controllers and the auditors read from.
 import type { KeyObject } from 'node:crypto';
 import type { Layout, Layouts } from '../core/file/layout.js';
-import type { Peer, Peers } from '../core/file/peers.js';
+import type { Peer, Peers, PeerState } from '../core/file/peers.js';
 import { PeerClient, type PeerClientOptions } from '../core/peer/client.js';
 import { decodeTable } from '../core/ring/encoding.js';
 import type { Cache } from './client/cache.js';
@@ -27,6 +27,14 @@ export function cachedLayouts(cache: Cache<NodeTable>): Layouts {
     if (table && !decoded.has(table)) decoded.set(table, toLayout(table.spec));
     return table && decoded.get(table);
   };
+}
+
+/** What is known of the admitted peers without any key. */
+export function peerStates(peers: StoragePeer[]): PeerState[] {
+  return peers.flatMap((peer) => {
+    const store = peer.status?.storeId;
+    return store ? [{ name: peer.metadata.name, store, online: holds(peer, 'Ready') }] : [];
+  });
 }
 
 export interface PeerAccess {

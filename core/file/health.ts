@@ -1,6 +1,6 @@
 import { liveVersions, type Head } from './head.js';
 import type { Layouts } from './layout.js';
-import type { Peers } from './peers.js';
+import type { PeerState } from './peers.js';
 
 export type Trouble = 'Damaged' | 'Incomplete' | 'Emptied' | 'Offline';
 
@@ -11,11 +11,21 @@ export interface Health {
   survivableLosses: number;
 }
 
+/** From best to worst. A Critical file is degraded, and the next loss may be one too many. */
+export const GRADES = ['Healthy', 'Degraded', 'Critical', 'Unreadable'] as const;
+export type Grade = (typeof GRADES)[number];
+
+export function gradeOf(isDegraded: boolean, survivableLosses: number): Grade {
+  if (survivableLosses < 0) return 'Unreadable';
+  if (!isDegraded) return 'Healthy';
+  return survivableLosses ? 'Degraded' : 'Critical';
+}
+
 export function healthOf(
   head: Head,
   damagedPeers: string[],
   layouts: Layouts,
-  peers: Peers,
+  peers: () => readonly PeerState[],
 ): Health {
   const { epochs, holders, absent } = head.placement;
   const troubleOf = (name: string): Trouble | undefined => {

@@ -1,11 +1,14 @@
 import type { PeerClient } from '../peer/client.js';
 import type { Holder } from './layout.js';
 
-export interface Peer {
+export interface PeerState {
   readonly name: string;
   readonly store: string;
   /** As of the last probe. It orders attempts, and proves nothing. */
   readonly online: boolean;
+}
+
+export interface Peer extends PeerState {
   /** Bound to `store`. */
   readonly client: PeerClient;
 }

@@ -1,4 +1,4 @@
-import { Counter, type Registry } from 'prom-client';
+import type { Registry } from 'prom-client';
 import type { MasterKey } from '../../core/keys/master-key.js';
 import { parseDuration } from '../../core/units.js';
 import { AuditPolicy } from '../../crds/audit-policy.js';
@@ -9,6 +9,7 @@ import { StoredFile } from '../../crds/stored-file.js';
 import { openVault, type VaultOptions } from '../vault/vault.js';
 import type { Context } from './context.js';
 import { startFileController } from './file/controller.js';
+import { countReconciles, exportState } from './metrics.js';
 import { startPeerController } from './peer/controller.js';
 import { startPolicyController } from './policy.js';
 import { startRingController } from './ring/controller.js';
@@ -35,12 +36,6 @@ export async function startControllers(
     Cache.start(client, FileRecord, { signal, log }),
     Cache.start(client, AuditPolicy, { signal, log }),
   ]);
-  const reconciles = new Counter({
-    name: 'ringvault_reconciles_total',
-    help: 'Reconciles and upkeep tasks, by kind and result.',
-    labelNames: ['kind', 'result'],
-    registers: [options.registry],
-  });
   let workloads: Workloads | undefined;
   const intervalMs = parseDuration(settings.peers.probeInterval);
   const context: Context = {
@@ -54,7 +49,7 @@ export async function startControllers(
     intervalMs,
     maxBackoffMs: 6 * intervalMs,
     event: eventRecorder(client, 'ringvault-operator', log),
-    observe: (kind, failed) => reconciles.inc({ kind, result: failed ? 'error' : 'success' }),
+    observe: countReconciles(options.registry, signal),
     runTask: taskClient(options.gateway, vault.keys),
     workloads() {
       vault.keys.forReading();
@@ -63,6 +58,7 @@ export async function startControllers(
   };
 
   const upkeep = new Upkeep(context);
+  exportState(options.registry, context, upkeep);
   const queues = [
     startRingController(context, () => upkeep.backlog()),
     startPeerController(context),

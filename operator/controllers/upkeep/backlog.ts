@@ -3,6 +3,7 @@ import { treesOf } from '../../../core/file/head.js';
 import { isPlacedAt } from '../../../core/file/layout.js';
 import { movesBetween } from '../../../core/ring/moves.js';
 import type { FileRecord } from '../../../crds/internal/file-record.js';
+import { peerStates } from '../../../crds/ring-view.js';
 import type { Vault } from '../../vault/vault.js';
 import { recordHealth } from './due.js';
 
@@ -29,11 +30,13 @@ export function backlogOf(
     return fractions.get(key)!;
   };
 
+  const peers = peerStates(vault.caches.peers.list());
+  const ring = { layouts: vault.layouts, peers: () => peers };
   const backlog = { files: 0, bytes: 0 };
   for (const record of records) {
     const { head } = record.spec;
     const { epochs, holders } = head.placement;
-    const lost = [...recordHealth(record, vault).troubles.values()].filter(
+    const lost = [...recordHealth(record, ring).troubles.values()].filter(
       (each) => each !== 'Offline',
     );
     if (

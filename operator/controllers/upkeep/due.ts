@@ -2,7 +2,7 @@
 import { treesOf } from '../../../core/file/head.js';
 import { healthOf, type Health } from '../../../core/file/health.js';
 import { isPlacedAt, type Layouts } from '../../../core/file/layout.js';
-import type { Peers } from '../../../core/file/peers.js';
+import type { PeerState } from '../../../core/file/peers.js';
 import { nextExpiry, versionsToRecode } from '../../../core/file/versions.js';
 import type { AuditPolicy } from '../../../crds/audit-policy.js';
 import { openDamage } from '../../../crds/audit-status.js';
@@ -21,7 +21,7 @@ export interface RingState {
 
 export function recordHealth(
   { spec, status }: FileRecord,
-  ring: { layouts: Layouts; peers: Peers },
+  ring: { layouts: Layouts; peers: () => readonly PeerState[] },
 ): Health {
   return healthOf(
     spec.head,

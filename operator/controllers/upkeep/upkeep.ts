@@ -62,8 +62,8 @@ export class Upkeep {
     this.#listeners.push(listener);
   }
 
-  backlog(): Backlog {
-    return backlogOf(this.#context.vault, this.#context.records.list(), this.#sentBytes);
+  backlog(records = this.#context.records.list()): Backlog {
+    return backlogOf(this.#context.vault, records, this.#sentBytes);
   }
 
   #pool(work: Work, concurrency: number): TaskPool {
