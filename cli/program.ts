@@ -16,6 +16,7 @@ import { ls } from './commands/ls.js';
 import { put } from './commands/put.js';
 import { recover } from './commands/recover.js';
 import { ring } from './commands/ring.js';
+import { report } from './commands/report.js';
 import { rm } from './commands/rm.js';
 import { rollback } from './commands/rollback.js';
 import { status } from './commands/status.js';
@@ -28,12 +29,7 @@ import { EXIT } from './exit-codes.js';
 /** In the order of `--help`. Every command is loaded on every run, so each imports its work late. */
 const COMMANDS: Record<string, (() => Command)[]> = {
   'Files:': [put, get, edit, append, ls, versions, rollback, rm, undelete],
-  'Audits:': [
-    audit,
-    // report
-    delegate,
-    auditor,
-  ],
+  'Audits:': [audit, report, delegate, auditor],
   'The ring:': [status, wait, ring, key, recover],
   'Local mode:': [demo, local, apply, deleteResources],
   'Other:': [version, completion],

@@ -120,7 +120,7 @@ function defined(
   return Object.entries(values).flatMap(([k, v]) => (v === undefined ? [] : [[k, `${v}`]]));
 }
 
-async function readText(response: IncomingMessage, limit: number): Promise<string> {
+export async function readText(response: IncomingMessage, limit: number): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -69,7 +69,7 @@ const statementSchema = z.discriminatedUnion('type', [
   }),
 ]);
 
-const signedSchema = z.strictObject({ statement: statementSchema, signature: z.string() });
+export const signedSchema = z.strictObject({ statement: statementSchema, signature: z.string() });
 
 export type Statement = z.infer<typeof statementSchema>;
 export type StatementOf<Type extends Statement['type']> = Extract<Statement, { type: Type }>;
@@ -131,10 +131,11 @@ function messageOf(statement: Statement): Buffer {
 }
 
 /** RFC 8785: no spaces, and keys in order, so a statement survives being parsed and printed. */
-function canonical(value: unknown): string {
+export function canonical(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const members = Object.entries(value)
+    .filter(([, member]) => member !== undefined)
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, member]) => `${JSON.stringify(key)}:${canonical(member)}`);
   return `{${members.join(',')}}`;

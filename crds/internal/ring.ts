@@ -23,6 +23,7 @@ const spec = z.object({
 
 const status = z.object({
   ...commonStatus,
+  auditorKey: z.string().optional().describe("The auditors' public key, which verifies reports."),
   filesToMove: z.int().optional().describe('How many files are due to be moved or repaired.'),
   bytesToMove: z.int().optional().describe('An estimate of the bytes that this will write.'),
 });

@@ -10,6 +10,7 @@
 //   POST /rollback?version=N, /undelete, /reencrypt                               → WriteResult
 //   POST /audit?full=true   a fresh audit → the verdict, and the auditor that gave it
 // And: GET /v1/deleted?namespace= → DeletedFile[]; POST /v1/recover → Recovery.
+// GET /v1/evidence?seconds=N → the SealedEvidence that a report is made from.
 // Writes honour If-Match and If-None-Match. Every error is an ErrorBody.
 
 export const HEADERS = { version: 'ringvault-version', sha256: 'ringvault-sha256' } as const;

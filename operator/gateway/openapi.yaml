@@ -228,6 +228,31 @@ paths:
                   auditor: { type: string, description: The auditor that gave it. }
         default: { $ref: '#/components/responses/Error' }
 
+  /v1/evidence:
+    get:
+      operationId: getEvidence
+      summary: The state of the store and the auditors' statements, signed as a whole
+      description: Needs `list` on `storedfiles` in all namespaces.
+      parameters:
+        - name: seconds
+          in: query
+          required: true
+          description: How far back the period reaches from now.
+          schema: { type: integer, minimum: 0, maximum: 3153600000 }
+      responses:
+        '200':
+          description: As docs/formats/report.md describes.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [evidence, seal]
+                properties:
+                  evidence: { type: object }
+                  seal: { type: string }
+        default: { $ref: '#/components/responses/Error' }
+
   /v1/deleted:
     get:
       operationId: listDeleted

@@ -1,6 +1,7 @@
 import { widthOf } from '../../../core/block/stripe.js';
 import { hasReason, RingvaultError } from '../../../core/errors.js';
 import type { Holder, Layout } from '../../../core/file/layout.js';
+import { encodePublicKey } from '../../../core/peer/grant.js';
 import { buildTable } from '../../../core/ring/build.js';
 import { encodeTable } from '../../../core/ring/encoding.js';
 import { parseDuration } from '../../../core/units.js';
@@ -65,7 +66,8 @@ async function createRing({ client }: Context): Promise<void> {
 async function checkKey({ vault, client, intervalMs }: Context, pass: RingPass): Promise<void> {
   pass.again(intervalMs);
   await vault.keys.createIfNew(pass.object);
-  const { keyId } = vault.keys.forWriting();
+  const { keyId, auditor } = vault.keys.forWriting();
+  pass.status.auditorKey = encodePublicKey(auditor.signer);
   if (pass.object.spec.vaultId && pass.object.spec.keyId !== keyId)
     await changeSpec(client, pass, { keyId });
 }

@@ -149,6 +149,9 @@ spec:
                 lastHandledReconcileAt:
                   description: The last value of the ringvault.dev/reconcile annotation that was acted on.
                   type: string
+                auditorKey:
+                  description: The auditors' public key, which verifies reports.
+                  type: string
                 filesToMove:
                   description: How many files are due to be moved or repaired.
                   type: integer
