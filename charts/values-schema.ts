@@ -104,6 +104,26 @@ export const valuesSchema = z.strictObject({
     gatewayFrom: z.array(opaque),
     metricsFrom: z.array(opaque),
   }),
+  monitoring: z.strictObject({
+    dashboards: z.strictObject({
+      enabled: z.boolean(),
+      namespace: z.union([z.literal(''), label]),
+      labels: strings,
+      annotations: strings,
+    }),
+    serviceMonitors: z.strictObject({
+      enabled: z.boolean(),
+      labels: strings,
+      interval: z.string().regex(/^([1-9][0-9]*[smh])?$/),
+    }),
+    prometheusRule: z.strictObject({
+      enabled: z.boolean(),
+      labels: strings,
+      alertLabels: strings,
+      runbookUrl: z.string().regex(/^[^\s#{}]+$/),
+      disabledAlerts: z.array(z.string()),
+    }),
+  }),
   clusterDomain: objectName,
   podSecurityContext: opaque,
   logLevel: z.enum(['debug', 'info', 'warn', 'error']),

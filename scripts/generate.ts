@@ -1,6 +1,7 @@
 // usage: generate.ts [--check]   Writes the generated files, or fails if one is out of date.
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { generateDashboards } from '../charts/dashboards/generate.js';
 import { generateValues } from '../charts/generate.js';
 import { generateCrds } from './generate-crds.js';
 import { generateReference } from './generate-reference.js';
@@ -8,6 +9,7 @@ import { generateReference } from './generate-reference.js';
 /** Each gives the text of its files, by path. */
 const GENERATORS: (() => Record<string, string> | Promise<Record<string, string>>)[] = [
   generateCrds,
+  generateDashboards,
   generateReference,
   generateValues,
 ];

@@ -169,6 +169,31 @@ networkPolicy:
   gatewayFrom: []
   metricsFrom: []
 
+# docs/monitoring.md describes the dashboards, the metrics and the alerts.
+monitoring:
+  # A ConfigMap for each dashboard, which Grafana's sidecar finds by these labels.
+  dashboards:
+    enabled: true
+    # Where the sidecar looks; this namespace if empty.
+    namespace: ''
+    labels: { grafana_dashboard: '1' }
+    annotations: {}
+  # These two need the Prometheus Operator. `labels` are those that your Prometheus selects by.
+  serviceMonitors:
+    enabled: false
+    labels: {}
+    # How often to scrape, such as 30s; Prometheus' own setting if empty.
+    interval: ''
+  prometheusRule:
+    enabled: false
+    labels: {}
+    # Added to every alert, for routing.
+    alertLabels: {}
+    # Where your people can open docs/monitoring.md. Each alert links to its own section.
+    runbookUrl: docs/monitoring.md
+    # The names of alerts to leave out.
+    disabledAlerts: []
+
 # How the full names of Services end; certificates carry those names.
 clusterDomain: cluster.local
 
