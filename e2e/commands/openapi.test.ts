@@ -79,6 +79,7 @@ test('describes what the server takes and answers, in every operation', async (t
   await call('listVersions', 200);
   await store.settle();
   await call('audit', 200, { query: { full: true } });
+  await call('getEvidence', 200, { query: { seconds: 60 } });
   await call('deleteFile', 204);
   await call('listDeleted', 200, { query: { namespace: 'default' } });
   await call('undelete', 200);
