@@ -1,9 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { delimiter } from 'node:path';
+import { join } from 'node:path';
 import * as assert from 'uvu/assert';
-import { run } from '../tools/command.js';
-import { TOOLS_DIR } from '../tools/tools.js';
 import { digestOf, put, ringvault, sha256 } from './testing/cli.js';
 import {
   clusterSuite,
@@ -15,7 +12,8 @@ import {
   resource,
   SYSTEM,
 } from './testing/installation.js';
-import { apply, helm, KUBECONFIG, kubectl, list, waitReady } from './testing/kubectl.js';
+import { apply, helm, kubectl, list, patch, waitReady } from './testing/kubectl.js';
+import { fromManual } from './testing/manual.js';
 
 const NAMESPACE = 'uninstall';
 const test = clusterSuite(NAMESPACE);
@@ -34,6 +32,11 @@ async function lasting(): Promise<string[]> {
     .map(({ kind, metadata }) => `${kind}/${metadata.name} ${metadata.uid}`);
 }
 
+async function uninstall(): Promise<void> {
+  await helm(`uninstall ringvault --namespace=${SYSTEM} --wait --timeout=60s`);
+  await eventually('no pod is left', async () => (await list(`pods -n ${SYSTEM}`)).length === 0);
+}
+
 test('deleting a namespace that holds files finishes, and drops their content', async () => {
   await createNamespace('doomed');
   await put('-n doomed file', randomBytes(1000));
@@ -48,8 +51,7 @@ test('helm uninstall stops every pod, and deletes no volume, key or resource', a
   kept = await lasting();
   assert.match(kept.join(), 'Secret/ringvault-master-key');
 
-  await helm(`uninstall ringvault --namespace=${SYSTEM} --wait --timeout=60s`);
-  await eventually('no pod is left', async () => (await list(`pods -n ${SYSTEM}`)).length === 0);
+  await uninstall();
   assert.equal(await lasting(), kept);
 });
 
@@ -63,12 +65,29 @@ test('installing again brings every file back', async () => {
   assert.equal(await lasting(), kept);
 });
 
+test('the exported key and the volumes alone bring every file back', async ({ tempDir }) => {
+  const dir = tempDir();
+  await ringvault(`key export --file ${join(dir, 'master.key')}`);
+  await uninstall();
+  for (const { kind, metadata } of await list(
+    `storedfiles,storagepeers,auditpolicies -n ${NAMESPACE}`,
+  )) {
+    await patch(`${kind} ${metadata.name} -n ${NAMESPACE}`, { metadata: { finalizers: null } });
+  }
+  await kubectl('delete crds -l app.kubernetes.io/name=ringvault');
+  await kubectl(`delete secrets,configmaps,leases --all -n ${SYSTEM}`);
+
+  await fromManual('security', 'kubectl create secret', dir);
+  await install();
+  await waitReady('storagepeers --all');
+  await ringvault('recover');
+  await converged();
+  assert.is(await digestOf(`-n ${NAMESPACE} upload`), digest);
+  assert.is(await digestOf(`-n ${NAMESPACE} note`), sha256('note'));
+});
+
 test('the commands in the manual remove everything', async () => {
-  const manual = await readFile('docs/install.md', 'utf8');
-  const [, commands] = /## Removing everything[^]*?```sh\n([^]*?)```/.exec(manual)!;
-  await run(['sh', '-e', '-c', commands!.replaceAll('ringvault-system', SYSTEM)], {
-    env: { ...process.env, KUBECONFIG, PATH: TOOLS_DIR + delimiter + process.env.PATH },
-  });
+  await fromManual('install', 'helm uninstall ringvault --namespace ringvault-system --ignore');
   const kinds = 'crds,clusterroles,clusterrolebindings,validatingadmissionpolicies,namespaces';
   assert.not.match(await kubectl(`get ${kinds} --output=name`), 'ringvault');
 });

@@ -1,14 +1,12 @@
 // The emergencies of docs/security.md, with its own commands.
 import { randomBytes } from 'node:crypto';
-import { readFile, writeFile } from 'node:fs/promises';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import * as assert from 'uvu/assert';
 import { rejects } from '../../core/testing/suite.js';
-import { run } from '../tools/command.js';
-import { TOOLS_DIR } from '../tools/tools.js';
 import { digestOf, put, ringvault } from './testing/cli.js';
 import { clusterSuite, converged, eventually, podsOf, SYSTEM } from './testing/installation.js';
-import { get, KUBECONFIG, kubectl } from './testing/kubectl.js';
+import { get, kubectl } from './testing/kubectl.js';
+import { fromManual } from './testing/manual.js';
 
 const NAMESPACE = 'secrets';
 const FILE = `-n ${NAMESPACE} file`;
@@ -16,20 +14,10 @@ const test = clusterSuite(NAMESPACE);
 
 let digest: string;
 
-async function fromManual(start: string, dir = '.'): Promise<string> {
-  const manual = await readFile('docs/security.md', 'utf8');
-  const [, command] = new RegExp(`\`\`\`sh\n(${start}[^]*?)\`\`\``).exec(manual)!;
-  const script = `cd "$1"\n${command!.replaceAll('ringvault-system', SYSTEM)}`;
-  return run(['sh', '-e', '-c', script, 'sh', dir], {
-    env: { ...process.env, KUBECONFIG, PATH: TOOLS_DIR + delimiter + process.env.PATH },
-  });
-}
-
 test('a lost master key is reported, not replaced, and can be put back', async ({ tempDir }) => {
   digest = await put(FILE, randomBytes(100_000));
   const dir = tempDir();
-  const { data } = await get(`secret ringvault-master-key -n ${SYSTEM}`);
-  await writeFile(join(dir, 'master.key'), data['master.key'], { encoding: 'base64', mode: 0o600 });
+  await ringvault(`key rotate --file ${join(dir, 'master.key')}`);
   await kubectl(`delete secret ringvault-master-key -n ${SYSTEM}`);
   try {
     const operator = 'app.kubernetes.io/component in (controllers,gateway)';
@@ -41,7 +29,7 @@ test('a lost master key is reported, not replaced, and can be put back', async (
     await rejects(put(FILE, randomBytes(1)), /no master key/);
     await rejects(get(`secret ringvault-master-key -n ${SYSTEM}`), /not found/);
   } finally {
-    await fromManual('kubectl create secret', dir);
+    await fromManual('security', 'kubectl create secret', dir);
   }
   await eventually('the file is read', async () => (await digestOf(FILE)) === digest);
   await converged();
@@ -52,11 +40,11 @@ test('every server takes up a new authority without a restart', async () => {
     (await Promise.all(['gateway', 'peer', 'auditor'].map(podsOf)))
       .flat()
       .map(({ status }) => status.containerStatuses[0].containerID);
-  const trusted = () => fromManual('kubectl get configmap');
+  const trusted = () => fromManual('security', 'kubectl get configmap');
   const [before, old] = [await processes(), await trusted()];
   assert.match(old, 'BEGIN CERTIFICATE');
 
-  await fromManual('kubectl delete secret');
+  await fromManual('security', 'kubectl delete secret');
   await eventually('the old one is distrusted', async () => !(await trusted()).includes(old));
   // A pod that changes has its Secrets refreshed now, and not at the kubelet's next round.
   await kubectl(`annotate pods --all -n ${SYSTEM} --overwrite`, `refresh=${Date.now()}`);

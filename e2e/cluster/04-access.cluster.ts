@@ -1,12 +1,10 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { request } from 'node:https';
-import { text } from 'node:stream/consumers';
 import * as assert from 'uvu/assert';
 import { MasterKey } from '../../core/keys/master-key.js';
 import { signGrant, type Grant } from '../../core/peer/grant.js';
 import { rejects } from '../../core/testing/suite.js';
 import { conditionOf } from '../../crds/conditions.js';
+import { caller } from './testing/caller.js';
 import { digestOf, put, ringvault, sha256 } from './testing/cli.js';
 import {
   clusterSuite,
@@ -15,7 +13,7 @@ import {
   resource,
   SYSTEM,
 } from './testing/installation.js';
-import { apply, forwardPort, get, kubectl, list, replace, waitReady } from './testing/kubectl.js';
+import { apply, get, kubectl, list, replace, waitReady } from './testing/kubectl.js';
 import { accountToken, certifiedUser, kubeconfigFor } from './testing/users.js';
 
 const [OURS, THEIRS] = ['access', 'access-other'];
@@ -25,19 +23,6 @@ const test = clusterSuite(OURS);
 let token: string;
 
 const as = (component: string) => `--as=system:serviceaccount:${SYSTEM}:ringvault-${component}`;
-
-/** Calls a Service of the installation over TLS, trusting only the installation's authority. */
-async function caller(context, service: string, servicePort: number, authority: string) {
-  const port = await forwardPort(context, `-n ${SYSTEM} service/${service} :${servicePort}`);
-  const ca = (await get(`configmap -n ${SYSTEM} ringvault-trust`)).data[authority];
-  const servername = `${service}.${SYSTEM}.svc`;
-  return async (path: string, bearer?: string): Promise<string> => {
-    const headers = bearer ? { authorization: `Bearer ${bearer}` } : {};
-    const call = request({ host: '127.0.0.1', port, path, headers, ca, servername }).end();
-    const [response] = await once(call, 'response');
-    return `${response.statusCode} ${await text(response)}`;
-  };
-}
 
 async function storesAndReads(name: string, user: { kubeconfig: string }): Promise<void> {
   const digest = await put(`-n ${OURS} ${name}`, randomBytes(100_000), user);
