@@ -61,15 +61,18 @@ export function lastDeleted(head: Head): Version[] {
   return head.versions.filter((version) => time && version.deleted?.time === time);
 }
 
+export function requireDeleted(head: Head): Version[] {
+  const versions = lastDeleted(head);
+  if (versions.length) return versions;
+  throw new RingvaultError(
+    'NotFound',
+    `${head.namespace}/${head.name} has no deleted content; it may have been purged`,
+  );
+}
+
 /** Undoes the last deletion. If the name was used again since, they become its newest versions. */
 export function undeleteVersions(head: Head): Version {
-  const restored = lastDeleted(head);
-  if (!restored.length) {
-    throw new RingvaultError(
-      'NotFound',
-      `${head.namespace}/${head.name} has no deleted content; it may have been purged`,
-    );
-  }
+  const restored = requireDeleted(head);
   const last = latestVersion(head)?.number;
   head.versions = head.versions.filter((version) => !restored.includes(version));
   restored.forEach((version, i) => {

@@ -1,4 +1,4 @@
-// Making a new version, from a stream or by an edit.
+// Making a new version, from a stream or by an edit, and bringing deleted ones back.
 import { editContent, type Edit } from '../../core/content/edit.js';
 import { writeContent } from '../../core/content/write.js';
 import { RingvaultError } from '../../core/errors.js';
@@ -11,7 +11,7 @@ import {
   type WrappedKey,
 } from '../../core/file/head.js';
 import { joinPlacements } from '../../core/file/layout.js';
-import { addVersion, findVersion } from '../../core/file/versions.js';
+import { addVersion, findVersion, undeleteVersions } from '../../core/file/versions.js';
 import { parseDuration } from '../../core/units.js';
 import { AuditPolicy } from '../../crds/audit-policy.js';
 import { StoredFile } from '../../crds/stored-file.js';
@@ -120,6 +120,14 @@ export function editVersion(
       sentBytes: writer.sentBytes,
       absent: writer.placement.absent,
     };
+  });
+}
+
+/** It moves no bytes, and takes a session so that a deletion which overtakes it also ends it. */
+export function undeleteFile(vault: Vault, file: StoredFile): Promise<Written> {
+  return writing(vault, file, { signal: vault.signal }, async (session) => {
+    const head = await session.commit((head) => void undeleteVersions(head));
+    return { version: findVersion(head), sentBytes: 0, absent: head.placement.absent };
   });
 }
 

@@ -6,7 +6,7 @@ import {
   deleteVersions,
   dropExpired,
   lastDeleted,
-  undeleteVersions,
+  requireDeleted,
 } from '../../../core/file/versions.js';
 import { FileRecord } from '../../../crds/internal/file-record.js';
 import { StoredFile } from '../../../crds/stored-file.js';
@@ -14,6 +14,7 @@ import { finishDeletion } from '../../vault/deletion.js';
 import { changeHead, publish } from '../../vault/records.js';
 import type { DeletedFile } from '../api.js';
 import type { Gateway } from '../gateway.js';
+import { undeleteFile } from '../store.js';
 import { createFile, fileOf, refuseIfNotUploaded } from './declare.js';
 import {
   authorizeContent,
@@ -24,7 +25,7 @@ import {
   refOf,
   type FileRef,
 } from './request.js';
-import { answerWithHead } from './write.js';
+import { answer, answerWithHead } from './write.js';
 
 export function deleteRoutes(gateway: Gateway): Router {
   const { vault, authorize } = gateway;
@@ -79,12 +80,17 @@ export function deleteRoutes(gateway: Gateway): Router {
           'NotFound',
           `${ref.namespace}/${ref.name} has no deleted content; it may have been purged`,
         );
-      // Retained content was never marked deleted, and needs only its StoredFile back.
-      const restored = await changeHead(vault, record.metadata.name, (head) => {
-        if (file || !latestVersion(head)) undeleteVersions(head);
-      });
-      if (!file) await createFile(vault, fileOf(restored.spec.head));
-      await answerWithHead(gateway, response, restored);
+      if (!file) {
+        // The StoredFile comes first: live content without one would be neither served nor purged.
+        const known = await changeHead(vault, record.metadata.name, (head) => {
+          if (!latestVersion(head)) requireDeleted(head);
+        });
+        const isNew = await createFile(vault, fileOf(known.spec.head));
+        // Retained content was never marked deleted, and needs nothing more.
+        if (isNew && latestVersion(known.spec.head))
+          return answerWithHead(gateway, response, known);
+      }
+      answer(response, await undeleteFile(vault, file ?? (await findFile(vault, ref))));
     })
     .get('/v1/deleted', async (request, response) => {
       const { namespace } = queryOf(request, { namespace: z.string().min(1).max(63).optional() });

@@ -158,7 +158,7 @@ export async function answerWithHead(
   answer(response, { version: findVersion(head), sentBytes: 0, absent: head.placement.absent });
 }
 
-function answer(response: Response, { version, ...rest }: Written): void {
+export function answer(response: Response, { version, ...rest }: Written): void {
   const result: WriteResult = { ...versionInfo(version), ...rest };
   response.set('etag', result.etag).json(result);
 }
