@@ -65,7 +65,13 @@ export function planOf(seed: number, length: number): Plan {
   const put = (file: string): Request => {
     if (dice.chance(0.1)) redundancies.set(file, dice.pick([widest, '2+2', '1+2']));
     const bytes = large-- > 0 ? 9 * MiB : size();
-    return { do: 'put', file, size: bytes, content: content(), redundancy: redundancies.get(file)! };
+    return {
+      do: 'put',
+      file,
+      size: bytes,
+      content: content(),
+      redundancy: redundancies.get(file)!,
+    };
   };
   const request = (file = dice.pick(FILES)): Request =>
     dice.weighted<Request>([

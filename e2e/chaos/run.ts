@@ -1,6 +1,10 @@
 // The fault run. docs/testing.md says what it does and what it checks.
-import { Command, InvalidArgumentError } from 'commander';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { positiveInteger } from '../../cli/command.js';
+import { BUGS, plant } from './plant.js';
 import { DIST, runSeeds } from './seeds.js';
 import type { Tally } from './trial.js';
 
@@ -9,14 +13,29 @@ const options = new Command('npm run chaos --')
   .option('--steps <count>', 'requests, ring changes and faults in each seed', positiveInteger, 24)
   .option('--parallel <count>', 'how many stores run at once', positiveInteger, 1)
   .option('--dist <folder>', 'the build to run', DIST)
+  .addOption(new Option('--plant <bug>', 'run a copy with this bug').choices(Object.keys(BUGS)))
   .option('--verbose', 'print the log of a seed that passes, too')
   .parse()
-  .opts<{ seeds: [number, number]; steps: number; parallel: number; dist: string; verbose?: true }>();
+  .opts<{
+    seeds: [number, number];
+    steps: number;
+    parallel: number;
+    dist: string;
+    plant?: string;
+    verbose?: true;
+  }>();
 
 function parseSeeds(text: string): [number, number] {
   const [, first, last = first] = /^(\d{1,9})(?:-(\d{1,9}))?$/.exec(text) ?? [];
   if (Number(first) <= Number(last)) return [Number(first), Number(last)];
   throw new InvalidArgumentError('Write it like 7 or 1-200.');
+}
+
+if (options.plant) {
+  const copy = mkdtempSync(join(tmpdir(), 'ringvault-planted-'));
+  process.on('exit', () => rmSync(copy, { recursive: true }));
+  plant(options.plant, options.dist, copy);
+  options.dist = copy;
 }
 
 let [next, last] = options.seeds;

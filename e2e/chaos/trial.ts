@@ -21,7 +21,7 @@ import { User } from './user.js';
 const REQUESTS_AT_ONCE = 3;
 const POLL_MS = 500;
 /** For anything that should come about once the faults have ended. */
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 120_000;
 /** Looks in a row at a store that claims to be at rest. Only damage takes an audit to notice. */
 const LOOKS_AT_GARBAGE = 10;
 

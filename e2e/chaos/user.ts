@@ -103,8 +103,11 @@ export class User {
     const content = model.contentOf(bytes);
     const shape = redundancy === '1+2' ? { copies: 3 } : { redundancy };
     const send = (resume: number, cut?: number): Promise<unknown> =>
-      this.#write(`put ${content.id}, ${resume}-${cut ?? size} of ${size}`, model.put(content), () =>
-        this.#json('PUT', undefined, { ...shape, resume }, slowly(bytes.subarray(resume), cut)),
+      this.#write(
+        `put ${content.id}, ${resume}-${cut ?? size} of ${size}`,
+        model.put(content),
+        () =>
+          this.#json('PUT', undefined, { ...shape, resume }, slowly(bytes.subarray(resume), cut)),
       );
     if (cutAt === undefined) return send(0);
 
@@ -166,7 +169,8 @@ export class User {
       record(summaryOf(answer), acknowledged(answer));
       return answer;
     } catch (error) {
-      if (notFound && hasReason(error, 'NotFound')) return (record('NotFound', notFound), 'NotFound');
+      if (notFound && hasReason(error, 'NotFound'))
+        return (record('NotFound', notFound), 'NotFound');
       if (hasReason(error, ...BUGS)) this.problems.push(`${this.name}: ${messageOf(error)}`);
       const answered = error instanceof RingvaultError && !error.cause;
       const refused = hasReason(error, ...REFUSALS) && !lingers;
@@ -183,7 +187,11 @@ export class User {
     body?: AsyncIterable<Uint8Array>,
   ): Promise<T> {
     const { signal } = this.#line;
-    return this.gateway.json(method, filePath('default', this.name, action), { query, body, signal });
+    return this.gateway.json(method, filePath('default', this.name, action), {
+      query,
+      body,
+      signal,
+    });
   }
 }
 
