@@ -71,7 +71,8 @@ export class Origin {
     try {
       const call = { method: 'GET', path, headers, reply: MAX_CATALOGUE_SIZE, signal } as const;
       const reply = await exchange(this.#endpoint, call);
-      [status, json] = [reply.status, JSON.parse(new TextDecoder().decode(reply.body))];
+      status = reply.status;
+      json = JSON.parse(new TextDecoder().decode(reply.body));
     } catch (cause) {
       const detail = messageOf((cause as Error).cause ?? cause);
       const message = `${name}: no answer from a gateway at ${url} (${detail}); check the bundle's url`;

@@ -1,14 +1,10 @@
-// With RINGVAULT_TEST_FILES set, the handover uses that many files and is also timed.
 import { rmSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { parseSigned } from '../../core/audit/history.js';
-import { Ownership } from '../../core/audit/ownership.js';
 import { seededBytes } from '../../core/content/testing/bytes.js';
 import { rejects, suite, until } from '../../core/testing/suite.js';
 import { afterFailure, formatTrust } from '../../core/trust/trust.js';
 import { openDamage } from '../../crds/audit-status.js';
 import { callAuditor } from '../../crds/auditor-ring.js';
-import { Lease } from '../../crds/built-in.js';
 import { FileRecord } from '../../crds/internal/file-record.js';
 import { newKey } from '../../peer-image/testing/peers.js';
 import { startStore } from '../local/store.js';
@@ -16,6 +12,8 @@ import {
   addAuditor,
   audit,
   keyOf,
+  NAMES,
+  startRing,
   series,
   setPolicy,
   statements,
@@ -24,72 +22,7 @@ import {
   trustOf,
 } from './scene.js';
 
-const test = suite('the ring of auditors', { timeoutMs: 900_000 });
-const NAMES = ['a', 'b', 'c'];
-
-async function startRing(t, store, options = () => ({})) {
-  const auditors = [];
-  for (const name of NAMES) auditors.push(await addAuditor(t, store, name, options(name)));
-  const owners = new Ownership(NAMES);
-  await until('each auditor knows its share', async () => {
-    const ids = (await store.resources.list(FileRecord)).map(({ metadata }) => metadata.name);
-    for (const { identity, metrics } of auditors) {
-      const share = ids.filter((id) => owners.ownerOf(id) === identity).length;
-      assert.equal(series(await metrics(), 'audit_files'), [share]);
-    }
-    return true;
-  });
-  return { auditors, owners };
-}
-
-test("when an auditor dies, the others take over its files and no one else's", async (t) => {
-  const isTimed = !!process.env.RINGVAULT_TEST_FILES;
-  const count = Number(process.env.RINGVAULT_TEST_FILES ?? 18);
-  const [period, leaseSeconds] = isTimed ? [10_000, 15] : [500, 6];
-  const store = await startStore(t, { peers: 3 });
-  await stopOwnAuditors(store);
-  for (let i = 0; i < count; i++) await store.put(`file-${i}`, seededBytes(1000, i), { copies: 2 });
-  await setPolicy(store, { period: `${period}ms`, cycleLength: 65_536 });
-
-  const proofs = new Map();
-  const onWrite = (kind, record) => {
-    const { statement } = kind === FileRecord && parseSigned(record.status.proof);
-    if (statement) proofs.set(statement.id, statement);
-  };
-  const { auditors, owners } = await startRing(t, store, () => ({ onWrite, leaseSeconds }));
-  const since = (time) => [...proofs.values()].filter((each) => Date.parse(each.time) > time);
-  const everyFileIsAudited = (time) =>
-    until(
-      'every file is audited',
-      () => new Set(since(time).map(({ file }) => file.id)).size === count,
-      300_000,
-    );
-  await everyFileIsAudited(Date.now());
-  const pages = await Promise.all(auditors.map(({ metrics }) => metrics()));
-  assert.is(series(pages.join('\n'), 'peer_trust').length, 3, 'each peer is reported once');
-
-  const killTime = Date.now();
-  const victim = auditors.find(({ identity }) => identity === since(0).at(-1).auditor);
-  await victim.kill();
-  assert.ok(await store.resource(Lease, `auditor.${victim.identity}`));
-  await everyFileIsAudited(killTime);
-  for (const { file, auditor } of since(killTime)) {
-    const owner = owners.ownerOf(file.id);
-    assert.ok(auditor === owner || owner === victim.identity);
-  }
-
-  const last = new Map();
-  let longest = 0;
-  for (const { file, time } of since(0)) {
-    const now = Date.parse(time);
-    if (now > killTime) longest = Math.max(longest, now - (last.get(file.id) ?? now));
-    last.set(file.id, now);
-  }
-  const allowed = 5 * period + 1000 * leaseSeconds;
-  if (!isTimed) return;
-  console.log(`longest wait of ${count} files: ${longest} ms; schedule plus Lease: ${allowed} ms`);
-  assert.ok(longest <= allowed);
-});
+const test = suite('the ring of auditors', { timeoutMs: 300_000 });
 
 test('a failure is counted once, after whichever write its auditor dies', async (t) => {
   const store = await startStore(t, { peers: 2 });

@@ -4,9 +4,11 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Registry } from 'prom-client';
+import * as assert from 'uvu/assert';
 import { startAuditor } from '../../auditor-image/auditor.js';
 import { createAuditMetrics } from '../../auditor-image/metrics.js';
 import { auditFile } from '../../cli/audit/audit-file.js';
+import { Ownership } from '../../core/audit/ownership.js';
 import { serve } from '../../core/http/serve.js';
 import { MasterKey } from '../../core/keys/master-key.js';
 import { createLogger } from '../../core/log.js';
@@ -14,9 +16,11 @@ import { until } from '../../core/testing/suite.js';
 import { AuditPolicy } from '../../crds/audit-policy.js';
 import { Lease } from '../../crds/built-in.js';
 import { readHistory } from '../../crds/internal/audit-log.js';
+import { FileRecord } from '../../crds/internal/file-record.js';
 import { StoragePeer } from '../../crds/storage-peer.js';
 import { startTestPeer } from '../../peer-image/testing/peers.js';
 
+export const NAMES = ['a', 'b', 'c'];
 const WRITES = ['create', 'replace', 'replaceStatus', 'patch', 'apply', 'delete'];
 
 export const keyOf = (store) =>
@@ -78,6 +82,22 @@ export async function addAuditor({ defer }, store, identity, { onWrite, ...optio
   defer(auditor.close);
   const kill = () => ((isDead = true), auditor.close());
   return { ...auditor, identity, kill, metrics: () => registry.metrics() };
+}
+
+/** Three auditors that agree on the ring. */
+export async function startRing(t, store, options) {
+  const auditors = [];
+  for (const name of NAMES) auditors.push(await addAuditor(t, store, name, options));
+  const owners = new Ownership(NAMES);
+  await until('each auditor knows its share', async () => {
+    const ids = (await store.resources.list(FileRecord)).map(({ metadata }) => metadata.name);
+    for (const { identity, metrics } of auditors) {
+      const share = ids.filter((id) => owners.ownerOf(id) === identity).length;
+      assert.equal(series(await metrics(), 'audit_files'), [share]);
+    }
+    return true;
+  });
+  return { auditors, owners };
 }
 
 /** A real agent, behind a proxy that awaits `peer.before(pathAndBody)` ahead of each call. */
