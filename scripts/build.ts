@@ -1,6 +1,5 @@
 // Bundles the command and the library into dist/, and each image's programs into dist/images/.
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { bundle, WORKER } from './bundle.js';
 
@@ -18,7 +17,7 @@ const BUNDLES: Record<string, Record<string, string>> = {
 };
 
 await rm('dist', { recursive: true, force: true });
-for (const kernel of KERNELS.filter((f) => existsSync(f)))
+for (const kernel of KERNELS)
   execFileSync(process.execPath, ['--import', 'tsx', kernel], { stdio: 'inherit' });
 for (const [outdir, programs] of Object.entries(BUNDLES)) await bundle(outdir, programs);
 if (process.argv.includes('--types')) {

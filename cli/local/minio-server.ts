@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { existsSync, mkdirSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { RingvaultError } from '../../core/errors.js';
+import { freePort } from '../../core/http/free-port.js';
 import { Child } from './child.js';
 
 /**
@@ -46,12 +45,4 @@ export async function startMinio(
     RINGVAULT_S3_SECRET_KEY: password,
   };
   return { server, env };
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }

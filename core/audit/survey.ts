@@ -1,5 +1,5 @@
 // Checks that go over every shard of a file, where a scheme would take samples.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { limitBandwidth } from '../bandwidth.js';
 import { hasReason } from '../errors.js';
 import type { Remotes, Result } from './examine.js';
 import type { Judgement, Remote } from './remote.js';
@@ -44,11 +44,9 @@ export function inventory(scope: Scope): Promise<Survey> {
 
 /** Reads every byte of every shard, at no more than `bytesPerSecond`. */
 export function scrub(scope: Scope, bytesPerSecond = Infinity): Promise<Survey> {
-  let free = 0;
+  const pace = limitBandwidth(bytesPerSecond, scope.signal);
   return survey(scope, 'Scrub', async (remote, shard) => {
-    const now = performance.now();
-    free = Math.max(free, now) + (1000 * shard.size) / bytesPerSecond;
-    if (free > now) await sleep(free - now, undefined, { signal: scope.signal });
+    await pace(shard.size);
     return remote.fullCheck(scope.file.id, shard);
   });
 }

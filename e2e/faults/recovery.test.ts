@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';
 import { seededBytes } from '../../core/content/testing/bytes.js';
@@ -62,6 +62,20 @@ test('the master key and the peers bring back every version, even if a peer serv
   await rejects(store.get('deleted'), /NotFound/);
   await store.call('POST', 'deleted', 'undelete');
   assert.ok((await store.get('deleted')).equals(big));
+});
+
+test('files are recovered from disks that have been given other names', async (t) => {
+  const store = await startStore(t, { peers: 3 });
+  await store.put('file', 'content', SMALL);
+  await loseState(store, () =>
+    [1, 2, 3].forEach((n) =>
+      renameSync(store.peerDir(`peer-${n}`), store.peerDir(`disk-${4 - n}`)),
+    ),
+  );
+  assert.is((await store.run(['recover'])).code, 0);
+  await store.settle();
+  assert.is(`${await store.get('file')}`, 'content');
+  assert.is(store.shards().length, 3);
 });
 
 test('restored resources adopt their files, with new UIDs, no status and no sources', async (t) => {

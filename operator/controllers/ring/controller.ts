@@ -145,7 +145,9 @@ function candidatesOf(
 ): Candidate[] {
   const awayMs = (since = ''): number => Date.now() - Math.max(started, Date.parse(since) || 0);
   const candidates = new Map<string, Candidate>();
-  for (const member of present.values())
+  // A member without a StoragePeer, as after a recovery, is away; unless another has its disk.
+  const claimed = new Set(vault.peers().map(({ store }) => store));
+  for (const member of [...present.values()].filter(({ store }) => !claimed.has(store)))
     candidates.set(member.name, { ...member, awayMs: awayMs(), leaving: false });
   for (const peer of vault.caches.peers.list()) {
     const { name, deletionTimestamp } = peer.metadata;

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Router } from 'express';
+import { limitBandwidth } from '../../../core/bandwidth.js';
 import { RingvaultError } from '../../../core/errors.js';
 import { FILE_ID_PATTERN } from '../../../core/peer/protocol.js';
 import { parseSize } from '../../../core/units.js';
@@ -19,7 +19,7 @@ const TASKS = new Map<string, Task>(Object.entries({ ingest, place, collect, rec
 export function taskRoutes(gateway: Gateway): Router {
   const { vault } = gateway;
   const { bandwidth, concurrency } = vault.settings.moves;
-  const bytesPerMs = parseSize(bandwidth) / concurrency / 1000;
+  const bytesPerSecond = parseSize(bandwidth) / concurrency || Infinity;
 
   return Router().post(taskPath(':name', ':fileId'), async (request, response) => {
     const { name, fileId } = request.params as { name: string; fileId: string };
@@ -34,12 +34,10 @@ export function taskRoutes(gateway: Gateway): Router {
     const signal = whileConnected(gateway, response);
     const send = (line: TaskLine): boolean => response.write(`${JSON.stringify(line)}\n`);
     let sentBytes = 0;
-    let notBefore = 0;
-    const sent = async (bytes: number): Promise<void> => {
+    const pace = limitBandwidth(bytesPerSecond, signal);
+    const sent = (bytes: number): Promise<void> => {
       sentBytes += bytes;
-      if (!bytesPerMs) return;
-      notBefore = Math.max(notBefore, performance.now()) + bytes / bytesPerMs;
-      await sleep(notBefore - performance.now(), null, { signal });
+      return pace(bytes);
     };
     response.type('application/x-ndjson').flushHeaders();
     every(HEARTBEAT_MS, signal, () => response.writableEnded || send({ sentBytes }));
