@@ -45,7 +45,7 @@ function deletedTable(files: DeletedFile[]): string {
       name,
       formatSize(size),
       versions,
-      ...[deleteTime, purgeTime].map((time) => time.replace(/\.\d+Z$/, 'Z')),
+      ...[deleteTime, purgeTime ?? 'retained'].map((time) => time?.replace(/\.\d+Z$/, 'Z')),
     ]),
   );
 }

@@ -8,7 +8,7 @@ import { KubeClient } from '../../crds/client/kube.js';
 import { INTERNAL_KINDS, PUBLIC_KINDS } from '../../crds/kinds.js';
 import { toCrd } from '../../crds/schema/crd.js';
 import { run } from '../tools/command.js';
-import { freePort } from '../tools/s3-server.js';
+import { freePort } from '../../core/http/free-port.js';
 import { toolPath } from '../tools/tools.js';
 import type { Bench } from './bench.js';
 

@@ -59,6 +59,7 @@ test('each says why, and recovers by itself once the cause is gone', async (t) =
 
   await store.patch(StoredFile, 'wide', { spec: { deletionPolicy: 'Retain' } });
   await store.remove('wide');
+  assert.match((await store.run(['ls', '--deleted'])).stdout, /wide .* retained/);
   await store.apply(StoredFile, 'wide', { redundancy: { copies: 2 } });
   await store.ready('wide');
   assert.is(`${await store.get('wide')}`, 'content', 'retained content is adopted');

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { until } from '../../core/testing/suite.js';
-import { freePort } from '../tools/s3-server.js';
+import { freePort } from '../../core/http/free-port.js';
 
 const DASHBOARDS = 'charts/ringvault/dashboards';
 

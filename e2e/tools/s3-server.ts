@@ -2,10 +2,10 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client } from 'minio';
+import { freePort } from '../../core/http/free-port.js';
 import { until } from '../../core/testing/suite.js';
 import { toolPath } from './tools.js';
 
@@ -52,13 +52,4 @@ export async function startS3Server(): Promise<S3Server> {
     throw error;
   }
   return { endpoint: `http://127.0.0.1:${port}`, port, ...keys, dir, client, stop };
-}
-
-/** For a program that cannot be told to pick its own port and report it. */
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }

@@ -50,8 +50,9 @@ export interface DeletedFile {
   name: string;
   size: number;
   versions: number;
-  deleteTime: string;
-  purgeTime: string;
+  /** Both are absent for retained content, which is kept until somebody purges it. */
+  deleteTime?: string;
+  purgeTime?: string;
 }
 
 export interface Recovery {

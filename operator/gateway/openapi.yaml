@@ -270,14 +270,15 @@ paths:
                 items:
                   type: object
                   additionalProperties: false
-                  required: [namespace, name, size, versions, deleteTime, purgeTime]
+                  required: [namespace, name, size, versions]
                   properties:
                     namespace: { type: string }
                     name: { type: string }
                     size: { type: integer }
                     versions: { type: integer }
                     deleteTime: { type: string, format: date-time }
-                    purgeTime: { type: string, format: date-time }
+                    purgeTime:
+                      { type: string, format: date-time, description: Absent if it is retained. }
         default: { $ref: '#/components/responses/Error' }
 
   /v1/recover:

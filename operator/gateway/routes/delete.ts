@@ -1,13 +1,14 @@
 import { Router } from 'express';
 import { z } from 'zod';
 import { RingvaultError } from '../../../core/errors.js';
-import { latestVersion } from '../../../core/file/head.js';
+import { latestVersion, liveVersions, type Head } from '../../../core/file/head.js';
 import {
   deleteVersions,
   dropExpired,
   lastDeleted,
   requireDeleted,
 } from '../../../core/file/versions.js';
+import { keyOf } from '../../../crds/client/cache.js';
 import { FileRecord } from '../../../crds/internal/file-record.js';
 import { StoredFile } from '../../../crds/stored-file.js';
 import { finishDeletion } from '../../vault/deletion.js';
@@ -96,23 +97,28 @@ export function deleteRoutes(gateway: Gateway): Router {
       const { namespace } = queryOf(request, { namespace: z.string().min(1).max(63).optional() });
       await authorize(request, { verb: 'list', resource: 'storedfiles', namespace });
       const heads = (await client.list(FileRecord)).map(({ spec }) => spec.head);
+      const files = await client.list(StoredFile, { namespace });
+      const declared = new Set(files.map(({ metadata }) => keyOf(metadata)));
       response.json(
-        heads.flatMap((head): DeletedFile[] => {
-          const versions = lastDeleted(head);
-          const last = versions.at(-1);
-          if (!last?.deleted || (namespace && head.namespace !== namespace)) return [];
-          const { time: deleteTime, purgeTime } = last.deleted;
-          return [
-            {
-              namespace: head.namespace,
-              name: head.name,
-              size: last.root.bytes,
-              versions: versions.length,
-              deleteTime,
-              purgeTime,
-            },
-          ];
-        }),
+        heads
+          .filter((head) => !namespace || head.namespace === namespace)
+          .flatMap((head) => restorable(head, declared.has(keyOf(head))) ?? []),
       );
     });
+}
+
+/** What an undelete would bring back: retained content, or else what was deleted last. */
+function restorable(head: Head, hasFile: boolean): DeletedFile | undefined {
+  const versions = !hasFile && latestVersion(head) ? liveVersions(head) : lastDeleted(head);
+  const last = versions.at(-1);
+  return (
+    last && {
+      namespace: head.namespace,
+      name: head.name,
+      size: last.root.bytes,
+      versions: versions.length,
+      deleteTime: last.deleted?.time,
+      purgeTime: last.deleted?.purgeTime,
+    }
+  );
 }
