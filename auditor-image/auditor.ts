@@ -73,20 +73,22 @@ async function run(context: Context, planner: Planner, ledger: Ledger): Promise<
   records.subscribe((record) => record && planner.consider(record));
   membership.follow(() => planner.tick());
 
-  const every = (
-    purpose: string,
-    part: number,
-    [min, max]: [number, number],
-    step: () => unknown,
-  ) =>
+  const start = Date.now();
+  const part = (fraction: number, min: number, max: number): number =>
+    Math.max(min, Math.min(max, policy().period * fraction));
+  const every = (purpose: string, interval: () => number, step: () => unknown): Promise<void> =>
     repeat(purpose, { ...context, wakeOn: policies }, async () => {
       await step();
-      return Math.min(max, Math.max(min, policy().period * part));
+      return interval();
     });
+  const planning = () => part(1 / 50, 20, 10_000);
+  const trust = () => part(1 / 4, 250, 10_000);
+  // Sooner at first, so that a new installation has something to report.
+  const tallies = () => part(1 / 4, 1000, Math.min(600_000, (Date.now() - start) / 4));
   await Promise.all([
-    every('plan audits', 1 / 50, [20, 10_000], () => planner.tick()),
-    every('write trust', 1 / 4, [250, 10_000], () => ledger.settlePeers()),
-    every('write tallies', 1 / 4, [1000, 600_000], () => ledger.logTallies()),
+    every('plan audits', planning, () => planner.tick()),
+    every('write trust', trust, () => ledger.settlePeers()),
+    every('write tallies', tallies, () => ledger.logTallies()),
     repeat('scrub', { ...context, wakeOn: policies }, () => planner.scrubNext()),
   ]);
 }

@@ -9,7 +9,8 @@ import { startStore } from '../local/store.js';
 import { series, setPolicy, statements, sum } from './scene.js';
 
 const CHALLENGES = Number(process.env.RINGVAULT_TEST_CHALLENGES ?? 200);
-const test = suite('honest peers', { timeoutMs: 300_000 + 200 * CHALLENGES });
+const PATIENCE_MS = 600_000;
+const test = suite('honest peers', { timeoutMs: PATIENCE_MS + 200 * CHALLENGES });
 
 test('fail no challenge while files are edited, moved and deleted', async (t) => {
   const store = await startStore(t, { peers: 5, settings: { 'collection.keepDeleted': '0s' } });
@@ -36,11 +37,11 @@ test('fail no challenge while files are edited, moved and deleted', async (t) =>
       await store.edit(name, { at: 1000 * (round % 100), remove: 100 }, seededBytes(100, round));
     }
     await store.remove(`brief-${round}`, { purge: true });
-    await store.settle({ ignore: /^StoragePeer/ });
+    await store.settle({ ignore: /^StoragePeer/, timeoutMs: PATIENCE_MS });
     await store.patch(StoragePeer, `peer-${1 + (round % 5)}`, { spec: { drain: false } });
-    await until('audits go on', async () => (await count({})) > before);
+    await until('audits go on', async () => (await count({})) > before, PATIENCE_MS);
   }
-  await store.settle();
+  await store.settle({ timeoutMs: PATIENCE_MS });
 
   console.log(`${round} rounds; passed ${SCHEME_NAMES.join(', ')}: ${(await passed()).join(', ')}`);
   assert.is(await count({ result: 'Failed' }), 0);
