@@ -50,7 +50,7 @@ function verify(): Command {
       ['Against the store', 'ringvault report verify report.json'],
       [
         'With no store, and drawn as a page',
-        'ringvault report verify report.json --key "$KEY" --html report.html',
+        'ringvault report verify report.json --key="$KEY" --html report.html',
       ],
     ],
   })

@@ -22,6 +22,7 @@ export function toHtml(report: Report): string {
   const { summary, peers, files, incidents, evidence } = report;
   const [tone, headline] = HEADLINES[summary.verdict];
   const start = startOfRecord(report);
+  const tallied = evidence.statements.findLast(({ statement }) => statement.type === 'Tally');
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -41,7 +42,7 @@ ${STYLE}
   </dl>
 </header>
 <p id="verdict" class="${tone}"><strong>${headline}</strong> ${explain(report)}</p>
-${keyFigures(summary)}
+${keyFigures(summary, tallied !== undefined)}
 <section id="drawings">
   <figure>
     <h2>The ring</h2>
@@ -56,7 +57,8 @@ ${keyFigures(summary)}
 </section>
 <section id="peers">
   <h2>Peers</h2>
-  <p class="note">Passed checks raise trust, and damage lowers it. An outage does neither.</p>
+  <p class="note">Passed checks raise trust, and damage lowers it. An outage does neither. One damaged shard may fail several checks.
+  ${tallied ? `Checks are counted up to ${moment(tallied.statement.time)}.` : 'The auditors have not signed a count of their checks yet.'}</p>
   ${peerTable(peers)}
 </section>
 <section id="incidents">
@@ -79,7 +81,7 @@ function explain({ summary, files }: Report): string {
   const { incidents, openIncidents, rejectedStatements } = summary;
   const unhealthy = files.filter(({ health }) => health !== 'Healthy').length;
   const unproven = summary.files - summary.provenFiles;
-  const remaining = openIncidents ? `${openIncidents} still open` : 'none still open';
+  const remaining = openIncidents ? `Still unrepaired: ${openIncidents}.` : 'None awaits repair.';
   const sentences = [
     rejectedStatements &&
       `Left out for a bad signature: ${plural(rejectedStatements, 'statement')}.`,
@@ -87,22 +89,24 @@ function explain({ summary, files }: Report): string {
     unproven &&
       `Without a passed audit of the current version in this period: ${plural(unproven, 'file')}.`,
     incidents
-      ? `The auditors found ${plural(incidents, 'damaged shard')}, with ${remaining}.`
+      ? `The auditors found ${plural(incidents, 'damaged shard')}. ${remaining}`
       : 'The auditors found no damage in this period.',
   ];
   return sentences.filter(Boolean).join(' ');
 }
 
-function keyFigures(summary: Summary): Markup {
+function keyFigures(summary: Summary, isTallied: boolean): Markup {
   const { files, provenFiles, bytes, checks, incidents, openIncidents, survivableLosses } = summary;
   const unanswered = checks.TimedOut + checks.Offline;
   const figures = [
     ['Files proven', `${count(provenFiles)} of ${count(files)}`, `${formatSize(bytes)} stored`],
-    [
-      'Checks passed',
-      count(checks.Passed),
-      `${count(checks.Failed)} failed, ${count(unanswered)} unanswered`,
-    ],
+    isTallied
+      ? [
+          'Checks passed',
+          count(checks.Passed),
+          `${count(checks.Failed)} failed, ${count(unanswered)} unanswered`,
+        ]
+      : ['Checks passed', '–', 'not tallied yet'],
     ['Incidents', count(incidents), `${count(openIncidents)} open`],
     [
       'Safety margin',
@@ -126,9 +130,9 @@ function provenance({ evidence, auditorKey, seal }: Report): Markup {
   <h2>What this rests on</h2>
   <p>The figures follow from ${count(evidence.statements.length)} signed statements of the auditors,
   and from the state of the store at the end of the period. Most audits check a random sample of a
-  file's bytes. Counts of checks may lack the last ten minutes. All times are in UTC.</p>
+  file's bytes. All times are in UTC.</p>
   <p>This page is not signed; the report's JSON is.
-  <code>ringvault report verify REPORT.json --key KEY --html PAGE.html</code> checks it, and draws its
+  <code>ringvault report verify REPORT.json --key=KEY --html PAGE.html</code> checks it, and draws its
   page. Get the key from the store's operator, and not from here.</p>
   <dl>
     ${policies}

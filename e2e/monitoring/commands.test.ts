@@ -49,7 +49,7 @@ test('follow an incident, and the report verifies with the store gone', async (t
 
   const page = join(t.tempDir(), 'report.html');
   const verify = (input, ...more) =>
-    store.run(['report', 'verify', '-', '--key', key, ...more], { input });
+    store.run(['report', 'verify', '-', `--key=${key}`, ...more], { input });
   assert.is((await verify(json, '--html', page)).code, 0);
   assert.match(readFileSync(page, 'utf8'), 'Every file passed its last audit');
   const altered = await verify(json.replace('"verdict": "Passed"', '"verdict": "Failed"'));

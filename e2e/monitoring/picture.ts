@@ -35,9 +35,9 @@ try {
     await store.put(name, seededBytes(size, size), { redundancy: '4+2' });
   await store.patch(AuditPolicy, 'default', { spec: { period: '1s', cycleLength: 2 } });
 
-  await trusted('peer-4', 0.2);
+  await trusted('peer-3', 0.2);
   for (const [i, name] of ['ledger-2026', 'orders-backup'].entries()) {
-    await damage(store, name, 'peer-4');
+    await damage(store, name, 'peer-3');
     await allRepaired(store, i + 1);
   }
   await trusted('peer-1', 0.4);

@@ -42,6 +42,7 @@ test('the panels follow damage, repair, an outage, a join and a leave', async (t
       });
     }
   };
+  // Pending ones count too. How full the peers are depends on this machine's disk.
   const alerts = 'count by (alertname) (ALERTS{alertname!~".*FillingUp"})';
 
   for (let i = 0; i < FILES; i++)
@@ -68,7 +69,7 @@ test('the panels follow damage, repair, an outage, a join and a leave', async (t
   await allRepaired(store, 1);
   await shows({
     'Trust, lowest first': { ...each([1, 3], 0), 'peer-2': -0.1 },
-    'Failed checks': { ...each([1, 3], 0), 'peer-2': 1 },
+    'Failed checks': (failed) => failed['peer-2'] > 0 && failed['peer-1'] + failed['peer-3'] === 0,
     'Degraded files': 0,
     [alerts]: { RingvaultAuditFailed: 1 },
   });
@@ -118,7 +119,7 @@ test('the panels follow damage, repair, an outage, a join and a leave', async (t
 
   await store.resources.delete(StoragePeer, { name: 'peer-2' });
   await store.settle({ timeoutMs: 180_000 });
-  await shows({ 'count({peer="peer-2"})': {}, 'Peers online': 3 });
+  await shows({ 'count({__name__=~"ringvault_.*", peer="peer-2"})': {}, 'Peers online': 3 });
 
   await store.patch(AuditPolicy, 'default', { spec: { period: '1s', auditors: { replicas: 0 } } });
   await shows({
