@@ -1,5 +1,8 @@
-// Prints the figures of docs/schemes.md: node --import tsx e2e/bench/schemes.ts [costs|detection|honest]
-// The peers are in this process and in memory, so times are CPU without network or disk.
+// Prints the figures of docs/schemes.md: node --import tsx e2e/bench/schemes.ts [PART...]
+// Times are CPU time. Only the part `preparation` has real peers, with their network and disks.
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { SCHEME_NAMES } from '../../core/audit/scheme.js';
 import { supplyFor } from '../../core/audit/tables/supply.js';
 import { measureDetection, stepsToHit } from '../../core/audit/testing/detection.js';
@@ -10,6 +13,8 @@ import { BOUNDS } from '../../core/block/chunker.js';
 import { seededBytes } from '../../core/content/testing/bytes.js';
 import { LEVELS } from '../../core/trust/levels.js';
 import { formatSize } from '../../core/units.js';
+import { AuditPolicy } from '../../crds/audit-policy.js';
+import { startStore } from '../local/store.js';
 
 const MIB = 2 ** 20;
 const FILE_SIZE = 256 * MIB;
@@ -46,12 +51,11 @@ async function costs() {
 
   const rows = {};
   for (const scheme of SCHEME_NAMES) {
-    const [, preparing] = await timed(() => file.prepare(scheme, supplyFor(scheme)));
+    await file.prepare(scheme, supplyFor(scheme));
     const extras = (await file.shards(file.annexes)).map(({ size }) => size);
     const stored = [...extras, ...[...file.tags.values()].map(({ length }) => length)];
     await audit(scheme, file, 1);
     rows[scheme] = {
-      'prepare, s/GiB': round((preparing / 1000) * ((1024 * MIB) / FILE_SIZE)),
       stored: formatSize(stored.reduce((sum, size) => sum + size, 0)),
     };
     for (const count of [6, 30]) {
@@ -63,12 +67,63 @@ async function costs() {
     }
     file.annexes = [];
   }
-  const [, year] = await timed(() => file.prepare('HashChallenge', supplyFor('HashChallenge', 1)));
   console.log(`A file of ${formatSize(FILE_SIZE)}, 4+2`);
   console.table(rows);
-  console.log(
-    `A year of hash challenges: ${round((year / 1000) * ((1024 * MIB) / FILE_SIZE))} s/GiB`,
-  );
+}
+
+/** The CPU seconds that a process has used, in all and on its main thread, and its peak memory. */
+function usageOf(pid) {
+  const seconds = (path) => {
+    const [user, system] = readFileSync(path, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+    return (Number(user) + Number(system)) / 100;
+  };
+  const [, peak] = /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  const all = seconds(`/proc/${pid}/stat`);
+  return { all, main: seconds(`/proc/${pid}/task/${pid}/stat`), peak: peak * 1024 };
+}
+
+/** A write and each preparation, in local mode with six peer processes. It needs Linux. */
+async function preparation() {
+  const dir = mkdtempSync(join(tmpdir(), 'ringvault-'));
+  const settings = { 'peers.probeInterval': '10s', 'sources.pollInterval': '10s' };
+  const store = await startStore({ defer() {} }, { dir, settings });
+  const rows = {};
+  const setPolicy = (spec) =>
+    store.apply(AuditPolicy, 'default', { auditors: { replicas: 0 }, ...spec });
+  const measure = async (name, work) => {
+    const pids = [store.process.pid, ...[1, 2, 3, 4, 5, 6].map((i) => store.peerPid(`peer-${i}`))];
+    const [before, start] = [pids.map(usageOf), performance.now()];
+    await work();
+    await store.settle({ timeoutMs: 3_600_000, ignore: /AuditPolicy/i });
+    const after = pids.map(usageOf);
+    rows[name] = {
+      'elapsed s': round((performance.now() - start) / 1000),
+      'CPU s, all processes': round(
+        after.reduce((sum, { all }, i) => sum + all - before[i].all, 0),
+      ),
+      'CPU s, main thread': round(after[0].main - before[0].main),
+      'peak memory so far': formatSize(after[0].peak),
+    };
+  };
+  async function* gibibyte() {
+    for (let i = 0; i < 256; i++) yield seededBytes(4 * MIB, i);
+  }
+
+  try {
+    await setPolicy({});
+    await store.settle({ ignore: /AuditPolicy/i });
+    await measure('write', () => store.put('file', gibibyte(), { redundancy: '4+2' }));
+    for (const scheme of SCHEME_NAMES.slice(1)) {
+      await measure(scheme, () => setPolicy({ schemes: [scheme] }));
+    }
+    const year = { schemes: ['HashChallenge'], hashChallenge: { retentionYears: 1 } };
+    await measure('HashChallenge, a year', () => setPolicy(year));
+  } finally {
+    await store.stop();
+    rmSync(dir, { recursive: true, force: true });
+  }
+  console.log('A file of 1 GiB, 4+2');
+  console.table(rows);
 }
 
 async function detection() {
@@ -102,10 +157,10 @@ async function detection() {
 /** 10,000 challenges for each scheme, while the file is edited, collected, moved and prepared. */
 async function honest() {
   for (const scheme of SCHEME_NAMES) {
-    const file = await TestFile.of(scheme, { dataShards: 3, parityShards: 2 }, 20_000);
+    const file = await TestFile.of(scheme, { dataShards: 3, parityShards: 2 }, 3000);
     let [asked, failed] = [0, 0];
     for (let step = 0; asked < 10_000; step++) {
-      await file.edit((step * 7919) % 19_000, 500, seededBytes(500, step));
+      await file.edit((step * 7919) % 2500, 500, seededBytes(500, step));
       await file.collect();
       file.peers[step % 5] = `peer-${step + 5}`;
       if (step % 2) await file.prepare(scheme, 200);
@@ -118,7 +173,7 @@ async function honest() {
   }
 }
 
-const PARTS = { costs, detection, honest };
+const PARTS = { preparation, costs, detection, honest };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
   if (!Object.hasOwn(PARTS, name)) throw new Error(`choose among ${Object.keys(PARTS).join(', ')}`);
   await PARTS[name]();
