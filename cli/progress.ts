@@ -11,6 +11,8 @@ export async function withProgress<T>(
   const { Format, SingleBar } = (await import('cli-progress')).default;
   const bar = new SingleBar({
     clearOnComplete: true,
+    // Otherwise it turns wrapping off, and Ctrl-C leaves the terminal that way.
+    linewrap: true,
     barsize: 24,
     format: (options, { progress, value, startTime }, { total }: { total?: number }) => {
       const rate = formatSize(value / Math.max((Date.now() - startTime) / 1000, 0.1));

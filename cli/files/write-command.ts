@@ -1,5 +1,7 @@
 // What the commands that write a version have in common.
+import { fstatSync } from 'node:fs';
 import { Option, type Command } from 'commander';
+import { RingvaultError } from '../../core/errors.js';
 import { formatSize, parseDuration } from '../../core/units.js';
 import type { WriteResult } from '../../operator/gateway/api.js';
 import { connected, outputOption, parsedBy } from '../command.js';
@@ -52,5 +54,8 @@ export async function runWrite(
 
 /** On the command line, `-` is stdin. */
 export function contentAt(path: string): string | AsyncIterable<Uint8Array> {
-  return path === '-' ? process.stdin : path;
+  if (path !== '-') return path;
+  // Node presents a folder on stdin as an empty stream, which would be stored as an empty file.
+  if (fstatSync(0).isDirectory()) throw new RingvaultError('Invalid', 'stdin is a folder');
+  return process.stdin;
 }

@@ -13,6 +13,8 @@ import * as assert from 'uvu/assert';
 import * as library from '../../cli/library.js';
 import { seededBytes } from '../../core/content/testing/bytes.js';
 import { rejects, suite } from '../../core/testing/suite.js';
+import { COMMAND } from '../local/store.js';
+import { run } from '../tools/command.js';
 import { fails, json, sharedStore, succeeds } from './shared-store.js';
 
 const test = suite('the commands for files', { timeoutMs: 300_000 });
@@ -127,6 +129,8 @@ test('bad input names its cause, with the documented exit code', async ({ tempDi
     await fails(store, line.split(' '), code, message, { cwd });
   }
   assert.equal(readdirSync(cwd), ['large']);
+  const command = [process.execPath, COMMAND, 'put', 'x', '-', '--local', store.dir];
+  await rejects(run(['sh', '-c', '"$@" < .', 'sh', ...command]), /stdin is a folder/);
 });
 
 test('completes commands, flags, choices and the names of files', async () => {
