@@ -6,7 +6,7 @@ import type { Head } from '../../core/file/head.js';
 import type { Layout } from '../../core/file/layout.js';
 import { decodeNode } from '../../core/index/node.js';
 import { rowOf } from '../../core/ring/table.js';
-import { leafHashes, nameFromLeaves } from '../../core/shard/merkle.js';
+import { LEAF_SIZE, leafHashes, nameFromLeaves } from '../../core/shard/merkle.js';
 
 const SHARD_HEADER_SIZE = 8;
 const HEAD_REVISION_AT = 36;
@@ -66,7 +66,8 @@ function intactBytes({ name, path }: StoredShard): Buffer | undefined {
   const hashes = leafHashes(bytes);
   const isIntact =
     stored.readUInt32BE(0) === 1 &&
-    stored.subarray(SHARD_HEADER_SIZE + length).equals(hashes) &&
+    // A lone leaf is proved by the name, so no reader or audit ever uses its stored hash.
+    (length <= LEAF_SIZE || stored.subarray(SHARD_HEADER_SIZE + length).equals(hashes)) &&
     nameFromLeaves(length, hashes) === name;
   return isIntact ? bytes : undefined;
 }

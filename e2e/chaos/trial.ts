@@ -206,7 +206,10 @@ export class Trial {
   async #settle({ empty = false } = {}): Promise<void> {
     let littered = 0;
     const outcome = await this.#insist('rest', async () => {
-      const pending = await pendingWork(this.#resources);
+      // A first write that failed leaves a StoredFile which waits for its user, not for the store.
+      const pending = (await pendingWork(this.#resources)).filter(
+        (line) => !/NoContent/.test(line),
+      );
       const wrong = pending.length ? [] : await this.#lookAtDisks(empty);
       const garbage = wrong.filter((line) => line.startsWith('garbage'));
       littered = garbage.length && garbage.length === wrong.length ? littered + 1 : 0;
