@@ -1,7 +1,8 @@
-// Node hands over each piece read from a socket in a new buffer, and V8 lets tens of MiB of dead
-// ones pile up, and as much again on its heap. Left alone, they would be half of the agent's memory.
+// V8 lets tens of MiB of dead buffers pile up, and as much again on its heap. Left alone, they
+// would be half of the agent's memory.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { release } from '../core/release.js';
 
 const MINOR_AFTER_BYTES = 4 * 1024 * 1024;
 const MAJOR_AFTER_GROWTH = 16 * 1024 * 1024;
@@ -18,7 +19,7 @@ export function collectEagerly(): void {
   collect = runInNewContext('gc') as typeof collect;
 }
 
-/** Copies a chunk that came from a socket and is then dropped. Returns the bytes copied. */
+/** Copies a chunk that came from a socket, and frees it. Returns the bytes copied. */
 export function consume(chunk: Buffer, into: Uint8Array, offset: number): number {
   garbage += chunk.length;
   if (collect && garbage >= MINOR_AFTER_BYTES) {
@@ -31,7 +32,9 @@ export function consume(chunk: Buffer, into: Uint8Array, offset: number): number
       lowestUse = Infinity;
     }
   }
-  return chunk.copy(into, offset);
+  const copied = chunk.copy(into, offset);
+  release(chunk);
+  return copied;
 }
 
 function memoryInUse(): number {

@@ -2,6 +2,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { copyBytes } from '../block/arena.js';
+import { release } from '../release.js';
 import { PeerError, type PeerReason } from './errors.js';
 
 export interface Timeouts {
@@ -120,10 +121,16 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
       const status = response.statusCode!;
       const sink = new Sink(status < 300 ? call.reply : MAX_REFUSAL_SIZE);
       response.on('data', (chunk: Buffer) => {
-        if (phase === 'settled' || sink.add(chunk)) return;
-        fail('BadReply', `its reply is longer than the ${sink.limit} bytes expected`);
+        if (phase === 'settled') return;
+        if (sink.add(chunk)) release(chunk);
+        else fail('BadReply', `its reply is longer than the ${sink.limit} bytes expected`);
       });
+      // The parser has seen each of the socket's own pieces by the time that this does.
+      const { socket } = response;
+      const spent = (piece: Buffer): void => void (response.readableLength || release(piece));
+      socket.on('data', spent);
       response.on('end', () => {
+        socket.off('data', spent);
         const reply = { status, headers: response.headers, body: sink.bytes() };
         // After an early refusal the socket may still be reading from the caller's buffer.
         settle(() => resolve(reply), request.writableFinished);

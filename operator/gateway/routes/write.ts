@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { RingvaultError } from '../../../core/errors.js';
 import { latestVersion } from '../../../core/file/head.js';
 import { addVersion, findVersion } from '../../../core/file/versions.js';
+import { batchesOf } from '../../../core/http/batches.js';
 import { parseDuration } from '../../../core/units.js';
 import type { FileRecord } from '../../../crds/internal/file-record.js';
 import { expectedSha256 } from '../../../crds/source.js';
@@ -168,9 +169,9 @@ async function* bodyOf(request: Request, idleMs: number): AsyncGenerator<Uint8Ar
   let waiting = true;
   const idle = setTimeout(() => (waiting ? request.destroy() : idle.refresh()), idleMs);
   try {
-    for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    for await (const chunk of batchesOf(request)) {
       waiting = false;
-      yield chunk as Buffer;
+      yield chunk;
       waiting = true;
       idle.refresh();
     }
