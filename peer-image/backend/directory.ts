@@ -4,14 +4,8 @@ import * as fs from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
-import {
-  sizeOf,
-  storeFull,
-  unavailable,
-  type Backend,
-  type Listing,
-  type Volume,
-} from './backend.js';
+import { storeFull, unavailable, type Backend, type Listing, type Volume } from './backend.js';
+import { readInto, syncFolder, writeSynced } from './descriptors.js';
 
 const TEMPORARY = 'tmp';
 const PARALLEL_CALLS = 8;
@@ -38,26 +32,7 @@ export class DirectoryBackend implements Backend {
   }
 
   read(key: string, offset: number, into: Uint8Array): Promise<Uint8Array | undefined> {
-    return translated(async () => {
-      const file = await fs.open(join(this.#root, key)).catch(ignore('ENOENT'));
-      if (!file) return undefined;
-      try {
-        let length = 0;
-        while (length < into.length) {
-          const { bytesRead } = await file.read(
-            into,
-            length,
-            into.length - length,
-            offset + length,
-          );
-          if (bytesRead === 0) break;
-          length += bytesRead;
-        }
-        return into.subarray(0, length);
-      } finally {
-        await file.close();
-      }
-    });
+    return translated(() => readInto(join(this.#root, key), offset, into).catch(ignore('ENOENT')));
   }
 
   write(key: string, pieces: Uint8Array[]): Promise<void> {
@@ -162,23 +137,6 @@ export class DirectoryBackend implements Backend {
     if (this.#durableFolders.size >= MAX_DURABLE_FOLDERS) this.#durableFolders.clear();
     this.#durableFolders.add(folder);
   }
-}
-
-async function writeSynced(path: string, pieces: Uint8Array[]): Promise<void> {
-  const file = await fs.open(path, 'wx');
-  try {
-    const { bytesWritten } = await file.writev(pieces);
-    // A write that runs out of space part way reports a short count, not an error.
-    if (bytesWritten < sizeOf(pieces)) throw storeFull();
-    await file.datasync();
-  } finally {
-    await file.close();
-  }
-}
-
-async function syncFolder(path: string): Promise<void> {
-  const folder = await fs.open(path);
-  await folder.sync().finally(() => folder.close());
 }
 
 /** The lowest names above `after`, in memory that does not grow with the folder. */
