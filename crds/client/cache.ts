@@ -51,6 +51,10 @@ export class Cache<T extends Resource> {
     });
   }
 
+  get size(): number {
+    return this.#objects.size;
+  }
+
   get(ref: Ref): T | undefined {
     return this.#objects.get(keyOf(ref));
   }

@@ -1,4 +1,5 @@
 import { backoffMs, isStalling } from './failures.js';
+import { RankedQueue } from './ranked-queue.js';
 
 export interface Job {
   /** Lower goes first. A job that has one also takes the place of a running job that has none. */
@@ -31,7 +32,7 @@ const MAX_STALLED_MS = 3_600_000;
 export class TaskPool {
   readonly #options: TaskPoolOptions;
   readonly #slots = new Map<string, Slot>();
-  readonly #wanted = new Set<string>();
+  readonly #wanted = new RankedQueue();
   readonly #running = new Map<string, { job: Job; stop: AbortController }>();
   #timer: NodeJS.Timeout | undefined;
   #pumping = false;
@@ -49,7 +50,7 @@ export class TaskPool {
     if (slot && slot.job.goal === job.goal) slot.job = job;
     else this.#slots.set(key, { job, failures: 0, notBefore: 0 });
     const running = this.#running.get(key);
-    if (!running) this.#wanted.add(key);
+    if (!running) this.#wanted.add(key, job.urgency ?? Infinity);
     else if (running.job.goal !== job.goal) running.stop.abort();
     this.#pumpSoon();
   }
@@ -87,15 +88,13 @@ export class TaskPool {
 
   #pump(): void {
     const now = performance.now();
-    const due: [string, Slot][] = [];
     let next = Infinity;
     for (const key of this.#wanted) {
       const slot = this.#slots.get(key)!;
-      if (slot.notBefore <= now) due.push([key, slot]);
-      else next = Math.min(next, slot.notBefore);
-    }
-    const rank = ([, { job }]: [string, Slot]): number => job.urgency ?? Number.MAX_SAFE_INTEGER;
-    for (const [key, slot] of due.sort((a, b) => rank(a) - rank(b))) {
+      if (slot.notBefore > now) {
+        next = Math.min(next, slot.notBefore);
+        continue;
+      }
       if (this.#running.size < this.#options.concurrency) {
         void this.#run(key, slot);
         continue;

@@ -22,8 +22,10 @@ import { widthsInUse } from './widths.js';
 
 type RingPass = Pass<Ring>;
 
-/** Changes of records are many, and each pass looks at them all. */
-const RECORDS_DELAY_MS = 1000;
+/** Changes of records are many, and each pass looks at them all: a second for every thousand. */
+function recordsDelayMs({ records }: Context): number {
+  return Math.max(1000, records.size);
+}
 
 export function startRingController(context: Context, backlog: () => Backlog): WorkQueue {
   const { vault, signal } = context;
@@ -38,7 +40,7 @@ export function startRingController(context: Context, backlog: () => Backlog): W
       (pass) => checkKey(context, pass),
       (pass) => restoreTable(context, pass),
       (pass) => followPeers(context, pass, started),
-      (pass) => report(pass, backlog()),
+      (pass) => report(context, pass, backlog()),
       (pass) => copyTable(currentTable(context, pass).spec),
       (pass) => dropOldTables(context, pass),
     ],
@@ -47,7 +49,7 @@ export function startRingController(context: Context, backlog: () => Backlog): W
   const now = (): void => queue.add(THE_RING.name);
   peers.subscribe(now, signal);
   tables.subscribe(now, signal);
-  context.records.subscribe(() => queue.addAfter(THE_RING.name, RECORDS_DELAY_MS), signal);
+  context.records.subscribe(() => queue.addAfter(THE_RING.name, recordsDelayMs(context)), signal);
   context.files.subscribe((file) => {
     const hasTable =
       !file || vault.currentLayout()?.tables.has(widthOf(shapeOf(file.spec.redundancy)));
@@ -200,10 +202,10 @@ async function changeSpec(
   });
 }
 
-function report(pass: RingPass, { files, bytes }: Backlog): void {
+function report(context: Context, pass: RingPass, { files, bytes }: Backlog): void {
   const { epoch, pauseMoves, pauseCollection } = pass.object.spec;
   Object.assign(pass.status, { filesToMove: files, bytesToMove: bytes });
-  if (files) pass.again(RECORDS_DELAY_MS);
+  if (files) pass.again(recordsDelayMs(context));
   if (pauseMoves)
     pass.note('MovesPaused', 'Paused', 'only repairs run; see "ringvault ring resume"');
   if (pauseCollection)
