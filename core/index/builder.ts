@@ -5,7 +5,7 @@ import { MAX_CHILDREN, storeNode } from './node.js';
 /** Makes each level smaller than the one below, even if every entry asks to end a node. */
 const MIN_CHILDREN = 8;
 /** Past the minimum, one entry in this many ends its node: about 64 children in all. */
-const SPACING = 56;
+export const SPACING = 56;
 
 /** Builds an index from left to right, holding one unfinished node for each level. */
 export class IndexBuilder {
@@ -53,6 +53,6 @@ export class IndexBuilder {
 }
 
 /** Takes the hash's last bits, as its first ones choose the slot on the ring. */
-function isBoundary(entry: Entry): boolean {
+export function isBoundary(entry: Entry): boolean {
   return parseInt(stripeHash(entry).slice(-8), 16) % SPACING === 0;
 }

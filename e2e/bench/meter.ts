@@ -26,9 +26,25 @@ export async function timed(groups: Groups, work: () => Promise<unknown>): Promi
   return { seconds, cpu: Object.fromEntries(used) };
 }
 
+/** For work in this process, too short for `timed`. */
+export async function medianMs(runs: number, work: () => unknown): Promise<number> {
+  const times: number[] = [];
+  while (times.length < runs) {
+    const start = performance.now();
+    await work();
+    times.push(performance.now() - start);
+  }
+  return median(times);
+}
+
 /** The most memory that the process has had resident, in bytes. */
 export function peakMemory(pid: number): number {
   return 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
 export function sum(values: number[]): number {
@@ -44,6 +60,7 @@ export function metric(text: string, name: string, labels = /^/): number {
 function cpuOf(pid: number | 'self'): { own: number; children: number } {
   // proc(5): utime, stime, cutime and cstime are fields 14 to 17, and field 2 ends with ")".
   const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)!.split(' ');
-  const seconds = (from: number) => sum(fields.slice(from, from + 2).map(Number)) / TICKS_PER_SECOND;
+  const seconds = (from: number) =>
+    sum(fields.slice(from, from + 2).map(Number)) / TICKS_PER_SECOND;
   return { own: seconds(11), children: seconds(13) };
 }

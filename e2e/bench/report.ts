@@ -1,5 +1,5 @@
 // Medians, spreads and targets.
-import { sum, type Sample } from './meter.js';
+import { median, sum, type Sample } from './meter.js';
 
 export const MIB = 2 ** 20;
 
@@ -15,11 +15,6 @@ const targets: Record<string, object> = {};
 
 export function round(value: number): number {
   return Number(value.toPrecision(3));
-}
-
-export function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
 /** The samples of several measures, which a case takes in turn. */

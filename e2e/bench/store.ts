@@ -1,6 +1,4 @@
 // A local store, driven through the built command as a user would.
-import { Secret } from '../../crds/built-in.js';
-import { StoragePeer } from '../../crds/storage-peer.js';
 import { until } from '../../core/testing/suite.js';
 import { COMMAND, startStore, type TestStore } from '../local/store.js';
 import { run } from '../tools/command.js';
@@ -21,15 +19,19 @@ export class BenchStore {
     private readonly agents: string[],
   ) {}
 
-  /** Six directory peers, or six with these backends. */
-  static async start(bench: Bench, backends?: object[], secret?: object): Promise<BenchStore> {
-    const local = await startStore(bench, { peers: backends ? 0 : 6, settings: SETTINGS });
-    if (secret) await local.resources.create(Secret, secret);
-    for (const [i, backend] of backends?.entries() ?? []) await local.addPeer(PEERS[i], { backend });
-    await local.settle(SETTLE);
-    const peers = await local.resources.list(StoragePeer);
-    const agents = peers.filter(({ spec }) => !spec.backend.remote).map((p) => p.metadata.name);
-    return new BenchStore(bench, local, agents);
+  /** With directory peers. */
+  static async start(bench: Bench, { peers = PEERS.length } = {}): Promise<BenchStore> {
+    const local = await startStore(bench, { peers, settings: SETTINGS });
+    return new BenchStore(bench, local, PEERS.slice(0, peers));
+  }
+
+  /** For a store that started with none. */
+  async addPeers(backends: object[]): Promise<void> {
+    for (const [i, backend] of backends.entries()) {
+      await this.local.addPeer(PEERS[i], { backend });
+      if (!('remote' in backend)) this.agents.push(PEERS[i]!);
+    }
+    await this.local.settle(SETTLE);
   }
 
   /** In local mode the gateway's process also holds the controllers and the auditors. */

@@ -2,8 +2,8 @@
 import { SAMPLES_PER_CHALLENGE, SCHEME_NAMES } from '../../../core/audit/scheme.js';
 import { AuditPolicy } from '../../../crds/audit-policy.js';
 import type { Bench } from '../bench.js';
-import { metric } from '../meter.js';
-import { median, round, target, Timings } from '../report.js';
+import { median, metric } from '../meter.js';
+import { round, target, Timings } from '../report.js';
 import { Restic } from '../restic.js';
 import { BenchStore, SETTLE } from '../store.js';
 
@@ -29,7 +29,8 @@ export async function measure(bench: Bench): Promise<void> {
     timings.add('put', await store.put(name, input));
     timings.add('audit --full', await store.timed(() => store.command('audit', name, '--full')));
     for (const scheme of SCHEME_NAMES) {
-      if (scheme !== 'Merkle') timings.add(`prepare ${scheme}`, await store.timed(() => use(scheme)));
+      if (scheme !== 'Merkle')
+        timings.add(`prepare ${scheme}`, await store.timed(() => use(scheme)));
       const { sample, bytes } = await audit(store, name, scheme);
       timings.add(`audit, ${scheme}`, sample);
       sent.get(scheme)!.push(bytes);

@@ -24,6 +24,7 @@ import { PEERS } from '../store.js';
 
 /** The audit period is this long for each file, so that every size is audited at one rate. */
 const PERIOD_MS_PER_FILE = 20;
+const ROLES = ['controllers', 'gateway', 'auditor'];
 const DEFAULT = { name: 'default' };
 
 export async function measure(bench: Bench): Promise<void> {
@@ -54,16 +55,18 @@ export async function measure(bench: Bench): Promise<void> {
   await addPeers(PEERS, 6);
   await roles.start('auditor');
 
+  const peak = (role: string): number => round(peakMemory(roles.groups()[role]![0]!) / MIB);
   const stage = async (name: string, work: () => Promise<unknown>): Promise<void> => {
     const before = await requests(plane);
     const { seconds, cpu } = await timed(roles.groups(), work);
-    const { command, ...groups } = cpu;
     const each = (value: number) => round(value / count);
-    const used = Object.entries(groups).map(([group, s]) => `${group} ${each(1000 * s)}`);
+    const used = Object.entries(cpu)
+      .filter(([, s]) => s > 0)
+      .map(([group, s]) => `${group} ${each(1000 * s)}`);
     const [writes, reads] = (await requests(plane)).map((after, i) => each(after - before[i]!));
     console.log(
       `${name}: ${round(seconds)} s. Per file: ${writes} API writes, ${reads} reads; ` +
-        `CPU ms: ${used.join(', ')}`,
+        `CPU ms: ${used.join(', ')}. Peak MiB: ${ROLES.map((r) => `${r} ${peak(r)}`).join(', ')}`,
     );
   };
 
@@ -85,17 +88,15 @@ export async function measure(bench: Bench): Promise<void> {
     await setPeriod(`${Math.ceil((count * PERIOD_MS_PER_FILE) / 1000)}s`);
     await sleep(count * PERIOD_MS_PER_FILE);
     await setPeriod('24h');
-    await roles.untilQuiet('auditor');
+    await untilQuiet(plane);
   });
   await stage('a seventh peer joins', async () => {
     const epoch = await addPeers(['peer-7'], 7);
     await everyOne(records, ({ spec }) => isPlacedAt(spec.head.placement, epoch) && !spec.garbage);
   });
 
-  for (const role of ['controllers', 'gateway', 'auditor']) {
-    const peak = peakMemory(roles.groups()[role]![0]!) / MIB;
-    target(`${role} with ${count} files, peak memory`, peak, { unit: ' MiB', atMost: 400 });
-  }
+  for (const role of ROLES)
+    target(`${role} with ${count} files, peak memory`, peak(role), { unit: ' MiB', atMost: 400 });
 }
 
 function small(index: number): object {
@@ -115,6 +116,11 @@ async function requests(plane: ControlPlane): Promise<number[]> {
     const labels = new RegExp(`(ringvault\\.dev"|resource="events").*verb="(${verbs})"`);
     return metric(text, 'apiserver_request_total', labels);
   });
+}
+
+/** Every visit begins with a read, so the auditor has caught up when those stop. */
+async function untilQuiet(plane: ControlPlane): Promise<void> {
+  for (let last; last !== (last = (await requests(plane))[1]);) await sleep(5000);
 }
 
 /** The processes of role.ts. They are bundled, as in the images, so that their memory is alike. */
@@ -151,9 +157,5 @@ class Roles {
     const pidFiles = readdirSync(join(this.dir, 'run'));
     const peers = pidFiles.map((name) => Number(readFileSync(join(this.dir, 'run', name), 'utf8')));
     return { ...this.#pids, peers, 'API server and etcd': this.plane.pids };
-  }
-
-  async untilQuiet(role: string): Promise<void> {
-    while ((await timed(this.#pids, () => sleep(2000))).cpu[role]! > 0.03);
   }
 }

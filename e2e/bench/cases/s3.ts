@@ -1,4 +1,5 @@
 // Agents before a real S3 server, against agents on directories. The server shares the machine.
+import { Secret } from '../../../crds/built-in.js';
 import { startS3Server } from '../../tools/s3-server.js';
 import type { Bench } from '../bench.js';
 import { target, Timings } from '../report.js';
@@ -16,8 +17,10 @@ export async function measure(bench: Bench): Promise<void> {
   const backends = PEERS.map((bucket) => ({ s3: { endpoint, bucket, secretRef: { name: 's3' } } }));
   const stores = {
     directories: await BenchStore.start(bench),
-    S3: await BenchStore.start(bench, backends, secret),
+    S3: await BenchStore.start(bench, { peers: 0 }),
   };
+  await stores.S3.local.resources.create(Secret, secret);
+  await stores.S3.addPeers(backends);
 
   const timings = new Timings();
   for (let run = 0; run < bench.options.runs; run++) {
