@@ -1,12 +1,13 @@
 // With RINGVAULT_TEST_FILES set, the handover uses that many files and is also timed.
 import * as assert from 'uvu/assert';
 import { parseSigned } from '../../core/audit/history.js';
+import { Ownership } from '../../core/audit/ownership.js';
 import { seededBytes } from '../../core/content/testing/bytes.js';
 import { suite, until } from '../../core/testing/suite.js';
 import { Lease } from '../../crds/built-in.js';
 import { FileRecord } from '../../crds/internal/file-record.js';
 import { startStore } from '../local/store.js';
-import { series, setPolicy, startRing, stopOwnAuditors } from './scene.js';
+import { NAMES, series, setPolicy, startRing, stopOwnAuditors } from './scene.js';
 
 const test = suite('handover between auditors', { timeoutMs: 1_800_000 });
 
@@ -24,7 +25,12 @@ test("when an auditor dies, the others take over its files and no one else's", a
     const { statement } = kind === FileRecord && parseSigned(record.status.proof);
     if (statement) proofs.set(statement.id, statement);
   };
-  const { auditors, owners } = await startRing(t, store, { onWrite, leaseSeconds });
+  const doomed = new Ownership(NAMES).ownerOf((await store.record('file-0')).metadata.name);
+  // On a loaded machine a survivor's Lease could lapse too, and rightly move its files.
+  const { auditors, owners } = await startRing(t, store, (name) => ({
+    onWrite,
+    leaseSeconds: name === doomed ? leaseSeconds : 600,
+  }));
   const since = (time) => [...proofs.values()].filter((each) => Date.parse(each.time) > time);
   const everyFileIsAudited = (time) =>
     until(
@@ -37,7 +43,7 @@ test("when an auditor dies, the others take over its files and no one else's", a
   assert.is(series(pages.join('\n'), 'peer_trust').length, 3, 'each peer is reported once');
 
   const killTime = Date.now();
-  const victim = auditors.find(({ identity }) => identity === since(0).at(-1).auditor);
+  const victim = auditors.find(({ identity }) => identity === doomed);
   await victim.kill();
   assert.ok(await store.resource(Lease, `auditor.${victim.identity}`));
   await everyFileIsAudited(killTime);

@@ -85,9 +85,9 @@ export async function addAuditor({ defer }, store, identity, { onWrite, ...optio
 }
 
 /** Three auditors that agree on the ring. */
-export async function startRing(t, store, options) {
+export async function startRing(t, store, optionsOf = () => ({})) {
   const auditors = [];
-  for (const name of NAMES) auditors.push(await addAuditor(t, store, name, options));
+  for (const name of NAMES) auditors.push(await addAuditor(t, store, name, optionsOf(name)));
   const owners = new Ownership(NAMES);
   await until('each auditor knows its share', async () => {
     const ids = (await store.resources.list(FileRecord)).map(({ metadata }) => metadata.name);
