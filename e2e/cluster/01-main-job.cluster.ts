@@ -53,6 +53,7 @@ test('each peer pod holds the agent and an S3 server, and no container can write
 });
 
 test('the examples become Ready, and read back as their status says', async () => {
+  await kubectl(`apply -n ${NAMESPACE} --filename=examples --recursive --dry-run=server`);
   await kubectl(`apply -n ${NAMESPACE} --filename=examples`);
   await waitReady(`-n ${NAMESPACE} storedfiles,auditpolicies --all`);
   const files = await list(`storedfiles -n ${NAMESPACE}`);
@@ -99,6 +100,14 @@ test('a damaged shard is pinned on its peer, costs it trust, and is repaired', a
   await eventually('the shard is whole again', async () => (await contents()) === intact);
   await converged(7);
   await ringvault(`audit ${FILE} --now --full`);
+});
+
+test('the report verifies, and only the leader exports the state of the ring', async () => {
+  const report = await ringvault('report --output json');
+  assert.match(report, NEWCOMER);
+  await ringvault('report verify -', { input: [Buffer.from(report)] });
+  const metrics = await Promise.all((await podsOf('controllers')).map(scrape));
+  assert.is(samples(metrics.join('\n'), 'ringvault_ring_epoch').length, 1);
 });
 
 test('the file is read with a peer lost', async () => {

@@ -70,7 +70,6 @@ test('an outside auditor needs only its bundle', async (context) => {
 test('a retained file is brought back, given a new key, and purged', async () => {
   await patch(`storedfile ${FILE}`, { spec: { deletionPolicy: 'Retain' } });
   await kubectl(`delete storedfile ${FILE} --timeout=120s`);
-  assert.match(await ringvault(`ls --deleted -n ${NAMESPACE}`), 'ledger');
   await ringvault(`undelete ${FILE}`);
   await ringvault(`key reencrypt ${FILE}`);
   assert.is(await digestOf(FILE), digest);

@@ -41,7 +41,9 @@ test('deleting a namespace that holds files finishes, and drops their content', 
   await createNamespace('doomed');
   await put('-n doomed file', randomBytes(1000));
   await deleteNamespace('doomed');
-  await eventually('no record is left', async () => (await list('filerecords')).length === 0);
+  await eventually('its record is gone', async () =>
+    (await list('filerecords')).every(({ spec }) => spec.head.namespace !== 'doomed'),
+  );
 });
 
 test('helm uninstall stops every pod, and deletes no volume, key or resource', async () => {
