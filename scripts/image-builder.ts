@@ -1,7 +1,8 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 
-export const BUILDERS = ['docker', 'buildah'] as const;
+/** Buildah comes first, since it works wherever it is installed, and Docker needs a daemon. */
+export const BUILDERS = ['buildah', 'docker'] as const;
 export type Builder = (typeof BUILDERS)[number];
 
 const DOCKERFILES = {
@@ -55,5 +56,7 @@ export function saveImage(builder: Builder, image: string, file: string): void {
 }
 
 function run(builder: Builder, args: string[]): void {
-  execFileSync(builder, args, { stdio: ['ignore', 'ignore', 'inherit'] });
+  const { status, error } = spawnSync(builder, args, { stdio: ['ignore', 'ignore', 'inherit'] });
+  if (status !== 0)
+    throw new Error(`${builder} ${args[0]} failed: ${error?.message ?? 'see above'}`);
 }

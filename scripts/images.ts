@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { Command, Option } from 'commander';
+import { messageOf } from '../core/errors.js';
 import { VERSION } from '../core/version.js';
 import {
   BUILDERS,
@@ -22,10 +23,15 @@ const { push, save, ...options } = new Command('npm run images --')
   .parse()
   .opts<Omit<ImageOptions, 'builder'> & Partial<ImageOptions> & { push?: true; save?: string }>();
 
-const builder = options.builder ?? findBuilder();
-if (save) mkdirSync(save, { recursive: true });
-for (const image of buildImages({ ...options, builder })) {
-  if (push) pushImage(builder, image);
-  if (save) saveImage(builder, image, resolve(save, basename(image).replace(/:.*/, '.tar')));
-  console.log(image);
+try {
+  const builder = options.builder ?? findBuilder();
+  if (save) mkdirSync(save, { recursive: true });
+  for (const image of buildImages({ ...options, builder })) {
+    if (push) pushImage(builder, image);
+    if (save) saveImage(builder, image, resolve(save, basename(image).replace(/:.*/, '.tar')));
+    console.log(image);
+  }
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 1;
 }

@@ -21,7 +21,7 @@ jobs:
         run: test "$GITHUB_REF_NAME" = "v$(jq -r .version package.json)"
       - run: echo "REGISTRY=ghcr.io/${GITHUB_REPOSITORY_OWNER,,}" >> "$GITHUB_ENV"
       - run: npm test
-      - run: npm run images -- --registry "$REGISTRY" --push
+      - run: npm run images -- --builder docker --registry "$REGISTRY" --push
       - name: Publish the chart, with these images as its default
         run: |
           yq --inplace '.image.registry = strenv(REGISTRY)' charts/ringvault/values.yaml

@@ -18,7 +18,7 @@ jobs:
       - uses: helm/kind-action@v1
         with: { cluster_name: ringvault }
       - run: npm test
-      - run: npm run -s images | xargs kind load docker-image --name ringvault
+      - run: npm run -s images -- --builder docker | xargs kind load docker-image --name ringvault
       - run: kind get kubeconfig --name ringvault > "$RUNNER_TEMP/kubeconfig"
       - run: npm run test:cluster
         env:

@@ -24,7 +24,7 @@ let kept: string[];
 /** What must outlive an uninstall, each with the identity that a new one would not have. */
 async function lasting(): Promise<string[]> {
   const objects = [
-    ...(await list(`secrets,pvc -n ${SYSTEM} -l app.kubernetes.io/name=ringvault`)),
+    ...(await list(`secrets,pvc -n ${SYSTEM} -l owner!=helm`)),
     ...(await list('storagepeers,auditpolicies,storedfiles,filerecords --all-namespaces')),
   ];
   return objects
