@@ -5,7 +5,7 @@ import { RingvaultError } from '../../core/errors.js';
 import { joinPlacements } from '../../core/file/layout.js';
 import type { Session } from '../vault/session.js';
 
-/** Keeps a head small. At 16,384 shards to a table, it is about 3 TiB of shards for one scheme. */
+/** Keeps a head small. At 16,384 shards to a table, it allows one scheme 4 TiB of shards. */
 const MAX_ANNEXES = 256;
 
 /** Keeps annexes in the file's head. Each is committed as it comes, so a restart loses little. */
