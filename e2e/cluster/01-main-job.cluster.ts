@@ -33,8 +33,9 @@ async function onNewcomersVolume(script: string): Promise<string> {
 }
 
 async function scrapedTrust(peer: string): Promise<number | undefined> {
-  const [auditor] = await podsOf('auditor');
-  const trust = samples(await scrape(auditor), 'ringvault_peer_trust');
+  // Each peer's trust comes from one of the auditors.
+  const metrics = await Promise.all((await podsOf('auditor')).map(scrape));
+  const trust = samples(metrics.join('\n'), 'ringvault_peer_trust');
   return trust.find(({ labels }) => labels.peer === peer)?.value;
 }
 
@@ -53,6 +54,8 @@ test('each peer pod holds the agent and an S3 server, and no container can write
 });
 
 test('the examples become Ready, and read back as their status says', async () => {
+  // A dry run of a pod needs its account to exist.
+  await kubectl(`create serviceaccount welcome-reader -n ${NAMESPACE}`);
   await kubectl(`apply -n ${NAMESPACE} --filename=examples --recursive --dry-run=server`);
   await kubectl(`apply -n ${NAMESPACE} --filename=examples`);
   await waitReady(`-n ${NAMESPACE} storedfiles,auditpolicies --all`);
@@ -70,7 +73,7 @@ test('an upload is audited unasked, and an auditor pod exports trust', async () 
   await kubectl(
     `wait storedfile ${FILE} --for=jsonpath={.status.audit.result}=Passed --timeout=180s`,
   );
-  assert.ok((await scrapedTrust('peer-1'))! >= 0);
+  await eventually('it is exported', async () => (await scrapedTrust('peer-1'))! >= 0);
 });
 
 test('a new peer is given its share', async () => {
@@ -83,7 +86,7 @@ test('a damaged shard is pinned on its peer, costs it trust, and is repaired', a
   const contents = () =>
     onNewcomersVolume(`require('crypto').hash('sha256', fs.readFileSync(shards[0]))`);
   const intact = await contents();
-  const before = (await scrapedTrust(NEWCOMER))!;
+  const before = Number((await get(`storagepeer ${NEWCOMER}`)).status.trust?.score ?? 0);
   await onNewcomersVolume(`
     const bytes = fs.readFileSync(shards[0]);
     bytes[16] ^= 1;

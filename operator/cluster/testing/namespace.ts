@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { load } from 'js-yaml';
+import { render } from '../../../charts/testing/render.js';
 import { createLogger } from '../../../core/log.js';
 import { ConfigMap } from '../../../crds/built-in.js';
 import { ApiServer } from '../../../crds/client/kube-server.js';
@@ -38,17 +40,21 @@ export async function testInstallation(context) {
   await client.create(ConfigMap, { metadata: { namespace, name: CONFIG_MAP } });
   const stop = new AbortController();
   context.defer(() => stop.abort());
-  const { image, minio } = JSON.parse(readFileSync(process.env.RINGVAULT_TEST_VALUES, 'utf8'));
-  const pod = (name) => ({
-    image: `${image.registry}/ringvault-${name}:${image.tag}`,
-    imagePullPolicy: image.pullPolicy,
-    resources: { requests: { cpu: '0.01' } },
-  });
-  const base = { peer: pod('peer'), auditor: pod('auditor'), minio: { image: 'unused', ...minio } };
+  const base = await chartImages();
   const open = (more = {}) =>
     Installation.open(
       { client, namespace, log, config: parseConfig({ ...base, ...more }) },
       stop.signal,
     );
   return { client, namespace, writes, base, open };
+}
+
+/** The images that the chart would run on the test cluster. */
+async function chartImages() {
+  const file = process.env.RINGVAULT_TEST_VALUES;
+  const { one } = await render(file ? load(readFileSync(file, 'utf8')) : {});
+  const config = JSON.parse(one('ConfigMap', CONFIG_MAP).data['config.json']);
+  const resources = { requests: { cpu: '0.01' } };
+  const pod = ({ image, imagePullPolicy }) => ({ image, imagePullPolicy, resources });
+  return { peer: pod(config.peer), auditor: pod(config.auditor), minio: config.minio };
 }
