@@ -5,30 +5,36 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { suite as uvuSuite } from 'uvu';
 import * as assert from 'uvu/assert';
 
-/**
- * A uvu suite whose tests have a deadline. Each test is given `defer`, for clean-ups that run in
- * reverse order when it ends, and `tempDir`, for a folder that lasts as long as it does.
- */
+/** `defer` takes clean-ups, which `end` runs in reverse order. A `tempDir` lasts until then. */
+export function scope() {
+  const cleanUps = [];
+  const defer = (cleanUp) => void cleanUps.unshift(cleanUp);
+  const tempDir = () => {
+    const dir = mkdtempSync(join(tmpdir(), 'ringvault-'));
+    defer(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
+    return dir;
+  };
+  const end = async () => {
+    for (const cleanUp of cleanUps) await cleanUp();
+  };
+  return { defer, tempDir, end };
+}
+
+/** A uvu suite whose tests have a deadline, and are each given a scope. */
 export function suite(name, { timeoutMs = 120_000 } = {}) {
   const inner = uvuSuite(name);
   const test = (title, body) =>
     inner(title, async () => {
-      const cleanUps = [];
-      const defer = (cleanUp) => void cleanUps.unshift(cleanUp);
-      const tempDir = () => {
-        const dir = mkdtempSync(join(tmpdir(), 'ringvault-'));
-        defer(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
-        return dir;
-      };
+      const { end, ...context } = scope();
       let timer;
       const deadline = new Promise((_, reject) => {
         timer = setTimeout(() => reject(new Error(`no result after ${timeoutMs} ms`)), timeoutMs);
       });
       try {
-        await Promise.race([body({ defer, tempDir }), deadline]);
+        await Promise.race([body(context), deadline]);
       } finally {
         clearTimeout(timer);
-        for (const cleanUp of cleanUps) await cleanUp();
+        await end();
       }
     });
   return Object.assign(test, { before: inner.before, after: inner.after, run: inner.run });

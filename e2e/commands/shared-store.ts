@@ -1,23 +1,13 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import * as assert from 'uvu/assert';
+import { scope } from '../../core/testing/suite.js';
 import { startStore, type TestStore } from '../local/store.js';
 
 /** One store for all of a suite's tests, started by the first that asks for it. */
 export function sharedStore(test, options): () => Promise<TestStore> {
-  const cleanUps = [];
-  const defer = (cleanUp) => void cleanUps.unshift(cleanUp);
-  const tempDir = () => {
-    const dir = mkdtempSync(join(tmpdir(), 'ringvault-'));
-    defer(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
-    return dir;
-  };
-  test.after(async () => {
-    for (const cleanUp of cleanUps) await cleanUp();
-  });
+  const { end, ...context } = scope();
+  test.after(end);
   let store: Promise<TestStore>;
-  return () => (store ??= startStore({ defer, tempDir }, options));
+  return () => (store ??= startStore(context, options));
 }
 
 /** Runs the command, which must succeed, and returns its stdout. */

@@ -12,7 +12,7 @@ interface Condition {
 
 interface ContainerStatus {
   name: string;
-  state?: { waiting?: { reason?: string; message?: string } };
+  state?: { waiting?: { reason?: string; message?: string }; terminated?: { message?: string } };
 }
 
 export interface Pod extends Resource {
@@ -33,6 +33,11 @@ export interface Deployment extends Resource {
   status?: { readyReplicas?: number; conditions?: Condition[] };
 }
 
+export interface Job extends Resource {
+  spec: k8s.V1JobSpec;
+  status?: { conditions?: Condition[] };
+}
+
 export type Service = Resource & { spec: k8s.V1ServiceSpec };
 export type VolumeClaim = Resource & { spec: k8s.V1PersistentVolumeClaimSpec };
 export type DisruptionBudget = Resource & { spec: k8s.V1PodDisruptionBudgetSpec };
@@ -46,11 +51,12 @@ export const Service: Kind<Service> = kind('v1', 'Service');
 export const VolumeClaim: Kind<VolumeClaim> = kind('v1', 'PersistentVolumeClaim');
 export const StatefulSet: Kind<StatefulSet> = kind('apps/v1', 'StatefulSet');
 export const Deployment: Kind<Deployment> = kind('apps/v1', 'Deployment');
+export const Job: Kind<Job> = kind('batch/v1', 'Job');
 export const DisruptionBudget: Kind<DisruptionBudget> = kind('policy/v1', 'PodDisruptionBudget');
 export const ClusterRole: Kind = kind('rbac.authorization.k8s.io/v1', 'ClusterRole', false);
 
 export function conditionOf(
-  object: Pod | Deployment | undefined,
+  object: Pod | Deployment | Job | undefined,
   type: string,
   status: 'True' | 'False' = 'True',
 ): Condition | undefined {

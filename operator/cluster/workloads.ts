@@ -1,7 +1,7 @@
 import { RingvaultError } from '../../core/errors.js';
 import type { MasterKey } from '../../core/keys/master-key.js';
 import type { Workloads } from '../controllers/workloads.js';
-import { importVolume } from '../sources/volume-job.js';
+import { importVolume } from './volume-job.js';
 import { ensureAuditors, removeAuditors } from './auditor-pods.js';
 import type { Installation } from './installation.js';
 import { gatewayUrl } from './names.js';

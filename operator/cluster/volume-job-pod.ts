@@ -1,5 +1,6 @@
+import type { V1PodSpec } from '@kubernetes/client-node';
 import type { Source } from '../../crds/source.js';
-import type { UploadOrder } from './volume-upload.js';
+import type { UploadOrder } from '../sources/volume-upload.js';
 
 export interface UploadSetup {
   /** The operator's own image. */
@@ -20,7 +21,7 @@ export function uploadPod(
   volume: NonNullable<Source['persistentVolumeClaim']>,
   url: string,
   tokenSecret: string,
-): object {
+): V1PodSpec {
   const { claimName, path, sha256, runAsUser = 1000, runAsGroup = 1000 } = volume;
   const order: UploadOrder = { root: MOUNT, path, url, ca: gatewayCa, sha256 };
   return {

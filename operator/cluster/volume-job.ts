@@ -7,31 +7,9 @@ import { GROUP } from '../../crds/names.js';
 import { StoredFile } from '../../crds/stored-file.js';
 import type { VolumeImport } from '../controllers/workloads.js';
 import { filePath } from '../gateway/api.js';
-import { sourceOf } from './fingerprint.js';
+import { sourceOf } from '../sources/fingerprint.js';
+import { conditionOf, Job, Pod, VolumeClaim } from './kinds.js';
 import { uploadPod, type UploadSetup } from './volume-job-pod.js';
-
-interface Progress extends Resource {
-  spec?: object;
-  status?: {
-    conditions?: { type: string; status: string; message?: string }[];
-    containerStatuses?: {
-      state?: {
-        terminated?: { message?: string };
-        waiting?: { reason?: string; message?: string };
-      };
-    }[];
-  };
-}
-
-const kind = (apiVersion: string, name: string): Kind<Progress> => ({
-  apiVersion,
-  kind: name,
-  plural: `${name.toLowerCase()}s`,
-  namespaced: true,
-});
-export const Job = kind('batch/v1', 'Job');
-export const Pod = kind('v1', 'Pod');
-export const Claim = kind('v1', 'PersistentVolumeClaim');
 
 const FILE_LABEL = `${GROUP}/file-uid`;
 /** Kubernetes then deletes the Job. If it had failed, the next call makes one with a new token. */
@@ -67,10 +45,10 @@ async function createJob(
   setup: UploadSetup,
   file: StoredFile,
   name: string,
-): Promise<Progress> {
+): Promise<Job> {
   const { namespace, uid } = file.metadata;
   const volume = sourceOf(file).persistentVolumeClaim!;
-  if (!(await client.get(Claim, { name: volume.claimName, namespace }))) {
+  if (!(await client.get(VolumeClaim, { name: volume.claimName, namespace }))) {
     throw new RingvaultError(
       'SourceNotFound',
       `there is no PersistentVolumeClaim "${volume.claimName}" in namespace ${namespace}; create it`,
@@ -93,11 +71,7 @@ async function createJob(
 }
 
 /** In a Secret, because many more people may read a Job than may write the file. */
-async function ensureToken(
-  client: ResourceClient,
-  job: Progress,
-  request: VolumeImport,
-): Promise<void> {
+async function ensureToken(client: ResourceClient, job: Job, request: VolumeImport): Promise<void> {
   const { name, namespace } = job.metadata;
   if (await client.get(Secret, { name, namespace })) return;
   const data = { token: Buffer.from(await request.uploadToken()).toString('base64') };
@@ -108,11 +82,11 @@ async function ensureToken(
     });
 }
 
-async function checkProgress(client: ResourceClient, job: Progress): Promise<void> {
+async function checkProgress(client: ResourceClient, job: Job): Promise<void> {
   const { name, namespace } = job.metadata;
   const [pod] = await client.list(Pod, { namespace, labels: { 'job-name': name } });
   const state = pod?.status?.containerStatuses?.[0]?.state;
-  const failed = condition(job, 'Failed', 'True');
+  const failed = conditionOf(job, 'Failed');
   if (failed) {
     const why = state?.terminated?.message?.trim() || failed.message;
     throw new RingvaultError(
@@ -121,18 +95,10 @@ async function checkProgress(client: ResourceClient, job: Progress): Promise<voi
     );
   }
   const waiting = state?.waiting?.reason?.includes('Image') ? state.waiting : undefined;
-  const blocked = waiting ?? condition(pod, 'PodScheduled', 'False');
+  const blocked = waiting ?? conditionOf(pod, 'PodScheduled', 'False');
   if (blocked) {
     throw new RingvaultError('SourceJobBlocked', `Job ${name} cannot start: ${blocked.message}`);
   }
-}
-
-function condition(
-  object: Progress | undefined,
-  type: string,
-  status: string,
-): { message?: string } | undefined {
-  return object?.status?.conditions?.find((each) => each.type === type && each.status === status);
 }
 
 function owner({ apiVersion, kind }: Kind, { metadata }: Resource): OwnerReference {
