@@ -55,16 +55,17 @@ export class Kernel {
         this.#bytes.writeUInt32LE(this.#scratch + coefficients[i]! * PRODUCTS_SIZE, term + 4);
       }),
     );
-    const inPlace = outputs.some((output) => inputs.includes(output));
+    // An output that overwrites an input waits in scratch for the rows after it; the last has none.
+    const waiting = outputs.some((output) => inputs.includes(output)) ? outputs.length - 1 : 0;
     // Tile by tile, so that the inputs come from memory once however many outputs there are.
     for (let at = 0; at < length; at += TILE_SIZE) {
       const size = Math.min(TILE_SIZE, length - at);
       for (let row = 0; row < outputs.length; row++) {
-        const out = inPlace ? tile(row) : outputs[row]! + at;
+        const out = row < waiting ? tile(row) : outputs[row]! + at;
         this.#exports.combine(terms(row), terms(row + 1), at, size, out);
       }
-      for (let row = 0; inPlace && row < outputs.length; row++) {
-        this.#bytes.copyWithin(outputs[row]! + at, tile(row), tile(row) + size);
+      for (let row = 0; row < waiting; row++) {
+        copyBytes(this.view(tile(row), size), this.#bytes, outputs[row]! + at);
       }
     }
   }

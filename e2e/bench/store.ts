@@ -55,7 +55,8 @@ export class BenchStore {
   /** The file's first audit follows at once. It is not timed, and is over when this returns. */
   async put(name: string, path: string): Promise<Sample> {
     const sample = await this.timed(() => this.command('put', name, path, '--redundancy', '4+2'));
-    await until(`${name} is audited`, async () => (await this.local.record(name)).status?.audit);
+    const verdict = async () => (await this.local.record(name)).status?.audit;
+    await until(`${name} is audited`, verdict, SETTLE.timeoutMs);
     return sample;
   }
 

@@ -15,7 +15,7 @@ import { MIB, round, target } from '../report.js';
 const ZFEC = 'zfec==1.6.0.0';
 const BLOCKS = 64;
 
-/** Both give the seconds for BLOCKS blocks of 4 MiB: to encode, and to decode without two of four. */
+/** Both give the CPU seconds for BLOCKS blocks of 4 MiB: to encode, and to decode without two of four. */
 const THEIRS = `
 import json, os, time, zfec
 data = tuple(os.urandom(${MIB}) for _ in range(4))
@@ -25,9 +25,9 @@ encode = lambda: encoder.encode(data, (4, 5))
 decode = lambda: decoder.decode((*parity, *data[2:]), (4, 5, 2, 3))
 assert tuple(map(bytes, decode())) == data
 def seconds(work):
-    start = time.perf_counter()
+    start = time.process_time()
     for _ in range(${BLOCKS}): work()
-    return time.perf_counter() - start
+    return time.process_time() - start
 print(json.dumps({"encode": seconds(encode), "decode": seconds(decode)}))
 `;
 
@@ -38,9 +38,10 @@ function ours(): { encode: number; decode: number } {
   const data = Buffer.from(randomFillSync(kernel.view(places[0]!, 4 * MIB)));
   const seconds = { encode: 0, decode: 0 };
   const time = (step: keyof typeof seconds, work: () => void): void => {
-    const start = performance.now();
+    const start = process.cpuUsage();
     work();
-    seconds[step] += (performance.now() - start) / 1000;
+    const { user, system } = process.cpuUsage(start);
+    seconds[step] += (user + system) / 1e6;
   };
   for (let block = 0; block < BLOCKS; block++) {
     time('encode', () => encode(kernel, layout, [4, 5]));
