@@ -78,7 +78,7 @@ auditors:
   # For the auditor pods of every policy.
   pod:
     resources:
-      requests: { cpu: 50m, memory: 128Mi }
+      requests: { cpu: 50m, memory: 192Mi }
       limits: { memory: 512Mi }
     nodeSelector: {}
     tolerations: []
@@ -100,7 +100,7 @@ controllers:
   extraVolumeMounts: []
   pod:
     resources:
-      requests: { cpu: 50m, memory: 128Mi }
+      requests: { cpu: 50m, memory: 192Mi }
       limits: { memory: 512Mi }
     nodeSelector: {}
     tolerations: []
@@ -124,7 +124,7 @@ gateway:
     annotations: {}
   pod:
     resources:
-      requests: { cpu: 100m, memory: 256Mi }
+      requests: { cpu: 100m, memory: 384Mi }
       limits: { memory: 1Gi }
     nodeSelector: {}
     tolerations: []
