@@ -59,13 +59,13 @@ async function lane(): Promise<void> {
   }
 }
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.once(signal, () => {
-    console.log('Ending after the seeds in progress; interrupt again to end at once.');
-    last = next - 1;
-    process.once(signal, () => process.exit(130));
-  });
-}
+// Ctrl-C reaches the stores' processes too, so the seeds in progress could not be judged.
+process.once('SIGINT', () => process.exit(130));
+process.once('SIGTERM', () => {
+  console.log('Ending after the seeds in progress.');
+  last = next - 1;
+  process.once('SIGTERM', () => process.exit(143));
+});
 await Promise.all(Array.from({ length: options.parallel }, lane));
 
 const counts = Object.entries(total).map(([what, count]) => `${what}: ${count}`);
