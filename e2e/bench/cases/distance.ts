@@ -55,6 +55,7 @@ async function startAgent(bench: Bench, name: string, key: MasterKey): Promise<s
   const env = {
     RINGVAULT_PEER_NAME: name,
     RINGVAULT_PORT: '0',
+    RINGVAULT_LOG_LEVEL: 'warn',
     RINGVAULT_DATA_DIR: bench.tempDir(),
     RINGVAULT_OWNER_KEYS: encodePublicKey(key.signer),
     RINGVAULT_AUDITOR_KEYS: encodePublicKey(key.auditor.signer),
