@@ -2,11 +2,11 @@
  * A failure that a person can act on. `reason` is a CamelCase word that programs may match, and
  * becomes a condition's reason; the message names the cause and the way out.
  */
-export class RingvaultError<Reason extends string = string> extends Error {
+export class RingvaultError extends Error {
   override readonly name: string = 'RingvaultError';
 
   constructor(
-    readonly reason: Reason,
+    readonly reason: string,
     message: string,
     options?: ErrorOptions,
   ) {

@@ -9,7 +9,8 @@ import type { Refusal } from './protocol.js';
  */
 export type PeerReason = Refusal | 'Offline' | 'TimedOut' | 'BadReply';
 
-export class PeerError extends RingvaultError<PeerReason> {
+export class PeerError extends RingvaultError {
+  declare readonly reason: PeerReason;
   override readonly name = 'PeerError';
 
   constructor(

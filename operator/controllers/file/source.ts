@@ -55,12 +55,10 @@ async function ingestIfChanged(
   if (persistentVolumeClaim) {
     pass.again(context.intervalMs);
     const claims = { namespace: head.namespace, name: head.name, source: mark };
-    await context
-      .workloads()
-      .importVolume(file, {
-        fingerprint: mark,
-        uploadToken: () => signToken(key, 'upload', claims),
-      });
+    await context.workloads().importVolume(file, {
+      fingerprint: mark,
+      uploadToken: () => signToken(key, 'upload', claims),
+    });
   } else {
     ingests.want(fileKey, { goal: mark, run: (signal) => runTask('ingest', head.id, signal) });
     const error = ingests.errorOf(fileKey);
