@@ -37,7 +37,7 @@ if (mode.up) {
     if (line.startsWith('FAIL')) printState(kubectl);
   };
   const files = await findTests('.', 'cluster', filters);
-  process.exit((await runTests(files, { prefix, print })) ? 0 : 1);
+  process.exit((await runTests(files, { prefix, print, timeoutMs: 1_200_000 })) ? 0 : 1);
 }
 
 function printState([command, ...args]: string[]): void {
