@@ -9,6 +9,8 @@ import { BenchStore, SETTLE } from '../store.js';
 
 /** How many random samples meet 1% of damage with 99% certainty. */
 const SAMPLES_NEEDED = Math.ceil(Math.log(0.01) / Math.log(0.99));
+/** In each run. Not for BLS, where one takes seconds. */
+const AUDITS = 5;
 
 export async function measure(bench: Bench): Promise<void> {
   const { size, runs } = bench.options;
@@ -31,9 +33,11 @@ export async function measure(bench: Bench): Promise<void> {
     for (const scheme of SCHEME_NAMES) {
       if (scheme !== 'Merkle')
         timings.add(`prepare ${scheme}`, await store.timed(() => use(scheme)));
-      const { sample, bytes } = await audit(store, name, scheme);
-      timings.add(`audit, ${scheme}`, sample);
-      sent.get(scheme)!.push(bytes);
+      for (let i = 0; i < (scheme === 'BLS' ? 1 : AUDITS); i++) {
+        const { sample, bytes } = await audit(store, name, scheme);
+        timings.add(`audit, ${scheme}`, sample);
+        sent.get(scheme)!.push(bytes);
+      }
     }
     await store.purge(name);
     await use('Merkle');
