@@ -87,11 +87,13 @@ async function probe(context: Context, pass: PeerPass): Promise<void> {
   status.url = workload.url;
 
   const client = clientFor(object, workload.url, undefined, vault.access);
-  const info = await client.info({ signal: headDeadline(vault) }).catch((error: unknown) => {
+  const signal = headDeadline(vault);
+  const info = await client.info({ signal }).catch((error: unknown) => {
     pass.again(1000);
     if (workload.waiting && !status.storeId) throw new Waiting('Starting', workload.waiting);
     const reason = hasReason(error, 'Refused', 'BackendUnavailable') ? error.reason : 'Offline';
-    throw new RingvaultError(reason, workload.waiting ?? messageOf(error));
+    const cause = signal.aborted ? `${workload.url} did not answer in time` : messageOf(error);
+    throw new RingvaultError(reason, workload.waiting ?? cause);
   });
   refuseDuplicate(context, pass, info.store);
   if (info.store !== status.storeId) await admit(context, pass, client, info.store);
