@@ -50,7 +50,9 @@ async function assertFindsDamage(store, file, preferred) {
   flipBit(victim.path, 100);
   const { failedPeers, message } = await auditFile(store.connection, file.name, { now: true });
   assert.equal(failedPeers, [victim.peer], `${file.name}: ${message}`);
-  assert.match(message, `shard ${victim.name.slice(0, 12)} (wrong, found by ${file.scheme})`);
+  const shard = `shard ${victim.name.slice(0, 12)}( of block 0)?`;
+  const expected = new RegExp(`${shard} \\(wrong, found by ${file.scheme}\\)`);
+  assert.match(message, expected, `${file.name}: ${message}`);
   await until(`${file.name} is mended`, () => readFileSync(victim.path).equals(intact), 180_000);
 }
 
