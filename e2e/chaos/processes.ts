@@ -33,12 +33,13 @@ export class Victim {
     this.#start();
   }
 
-  /** SIGKILL, and a new process after `ms`. */
+  /** SIGKILL, and a new process after `ms`. Resolves when that one is up. */
   async kill(ms: number): Promise<void> {
     if (this.#down) return;
     await this.end();
     await sleep(ms);
     this.#start();
+    await this.started;
   }
 
   async stop(ms: number): Promise<void> {
