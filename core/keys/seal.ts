@@ -8,8 +8,13 @@ const TAG_SIZE = 16;
 const NONCE = new Uint8Array(12);
 
 /** HKDF-SHA-256 (RFC 5869). Keys for different purposes say nothing about each other. */
-export function deriveKey(secret: Uint8Array, purpose: string, salt?: Uint8Array): Uint8Array {
-  return hkdf(sha256, secret, salt, Buffer.from(`ringvault/1/${purpose}`), 32);
+export function deriveKey(
+  secret: Uint8Array,
+  purpose: string,
+  salt?: Uint8Array,
+  length = 32,
+): Uint8Array {
+  return hkdf(sha256, secret, salt, Buffer.from(`ringvault/1/${purpose}`), length);
 }
 
 /** Random salt ‖ AES-256-GCM ciphertext ‖ tag. It opens only for the same `purpose`. */

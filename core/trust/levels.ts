@@ -16,7 +16,6 @@ export const LEVELS = [
 ] as const;
 
 export type Level = (typeof LEVELS)[number];
-export type LevelName = Level['name'];
 
 export function levelOf(trust: number): Level {
   return LEVELS.find((level) => trust > level.above) ?? LEVELS[9];
