@@ -1,10 +1,5 @@
-import express, {
-  type ErrorRequestHandler,
-  type Express,
-  type RequestHandler,
-  type Request,
-  type Response,
-} from 'express';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { Router, type Request, type RequestHandler, type Response } from 'express';
 import { RingvaultError, hasReason, messageOf } from '../core/errors.js';
 import type { Logger } from '../core/log.js';
 import type { Grant, Verb } from '../core/peer/grant.js';
@@ -25,11 +20,12 @@ export interface AppParts {
 const REFUSALS = Object.keys(REFUSAL_STATUS);
 
 /** Puts the grant check, the metrics and the error replies around each operation. */
-export function createApp({ operations, verify, health, metrics, log }: AppParts): Express {
-  const app = express().disable('x-powered-by').disable('etag');
+export function createApp({ operations, verify, health, metrics, log }: AppParts): RequestListener {
+  // Only the router: an app swaps each request's prototype, which slows all of Node's code on it.
+  const router = Router();
 
   for (const [name, operation] of Object.entries(operations)) {
-    app[operation.method](operation.path, async (request, response) => {
+    router[operation.method](operation.path, async (request, response) => {
       const start = performance.now();
       let call: Call | undefined;
       let result = 'OK';
@@ -37,8 +33,8 @@ export function createApp({ operations, verify, health, metrics, log }: AppParts
         const grant = await verify(tokenOf(request), operation.verb);
         call = new Call(request, response, grant.store);
         const reply = await operation.run(call);
-        if (reply) response.json(reply);
-        else if (!response.headersSent) response.status(204).end();
+        if (reply) sendJson(response, 200, reply);
+        else if (!response.headersSent) response.writeHead(204).end();
       } catch (error) {
         // A fault of our own says nothing about the data, so it must not read as `Missing`.
         const reason = hasReason(error, ...REFUSALS)
@@ -53,22 +49,30 @@ export function createApp({ operations, verify, health, metrics, log }: AppParts
     });
   }
 
-  const unknown: RequestHandler = (_, response) =>
-    refuse(response, 'Invalid', 'it has no such operation; is the agent older than its caller?');
-  const malformed: ErrorRequestHandler = (error, _, response, next) =>
-    response.headersSent ? next(error) : refuse(response, 'Invalid', 'the path is malformed');
-  return app.use(health, unknown, malformed);
+  router.use(health, (_, response) =>
+    refuse(response, 'Invalid', 'it has no such operation; is the agent older than its caller?'),
+  );
+  return (request, response) =>
+    router(request as Request, response as Response, () => {
+      if (response.headersSent) response.destroy();
+      else refuse(response, 'Invalid', 'the path is malformed');
+    });
 }
 
-function tokenOf(request: Request): string {
+function tokenOf(request: IncomingMessage): string {
   const token = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   if (!token) throw new RingvaultError('Refused', 'the call needs a grant, as a bearer token');
   return token;
 }
 
-function refuse(response: Response, reason: Refusal, message: string): void {
+function refuse(response: ServerResponse, reason: Refusal, message: string): void {
   // Node reads an unread body to its end, which lets the caller see the reply; but not any body.
   const { 'content-length': length, 'transfer-encoding': unsized } = response.req.headers;
-  if (unsized || Number(length) > 2 * MAX_SHARD_SIZE) response.set('connection', 'close');
-  response.status(REFUSAL_STATUS[reason]).json({ reason, message });
+  if (unsized || Number(length) > 2 * MAX_SHARD_SIZE) response.setHeader('connection', 'close');
+  sendJson(response, REFUSAL_STATUS[reason], { reason, message });
+}
+
+function sendJson(response: ServerResponse, status: number, value: object): void {
+  response.statusCode = status;
+  response.setHeader('content-type', 'application/json; charset=utf-8').end(JSON.stringify(value));
 }

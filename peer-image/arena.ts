@@ -16,8 +16,8 @@ export class Arena {
   readonly #lent: Span[] = [];
   readonly #waiting: { size: number; admit: (span: Span) => void }[] = [];
 
-  constructor(size: number, maxWaiting: number) {
-    this.#memory = Buffer.allocUnsafeSlow(size);
+  constructor(memory: number | Buffer, maxWaiting: number) {
+    this.#memory = typeof memory === 'number' ? Buffer.allocUnsafeSlow(memory) : memory;
     this.#maxWaiting = maxWaiting;
   }
 

@@ -1,5 +1,7 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { parse } from 'node:querystring';
 import { finished } from 'node:stream/promises';
-import type { Request, Response } from 'express';
+import type { Request } from 'express';
 import { RingvaultError } from '../core/errors.js';
 import { FENCE_HEADER, FILE_ID_PATTERN, SHARD_NAME_PATTERN } from '../core/peer/protocol.js';
 import { consume } from './garbage.js';
@@ -14,8 +16,8 @@ export class Call {
   sent = 0;
 
   constructor(
-    readonly request: Request,
-    readonly response: Response,
+    readonly request: IncomingMessage & Pick<Request, 'params'>,
+    readonly response: ServerResponse,
     /** The store that the grant names, if it does. */
     readonly store: string | undefined,
   ) {}
@@ -37,11 +39,11 @@ export class Call {
   }
 
   query(name: string, max: number): number {
-    return wholeNumber(this.request.query[name], `the ${name} parameter`, max);
+    return wholeNumber(this.#parameter(name), `the ${name} parameter`, max);
   }
 
   after(pattern: RegExp): string {
-    const { after } = this.request.query;
+    const after = this.#parameter('after');
     return after === undefined ? '' : matching(after, pattern, '"after" must be a page\'s "next"');
   }
 
@@ -74,7 +76,11 @@ export class Call {
     await this.#transfer(this.response).catch(() => {});
   }
 
-  async #transfer(stream: Request | Response): Promise<void> {
+  #parameter(name: string): unknown {
+    return parse(this.request.url!.split('?')[1] ?? '')[name];
+  }
+
+  async #transfer(stream: IncomingMessage | ServerResponse): Promise<void> {
     const { socket } = this.request;
     socket.setTimeout(IDLE_MS);
     const deadline = setTimeout(() => socket.destroy(), TRANSFER_MS);

@@ -1,7 +1,7 @@
 // TypeScript declares WebAssembly only along with the DOM. This is the part that the kernel uses.
 declare namespace WebAssembly {
   class Memory {
-    constructor(limits: { initial: number; maximum: number; shared: true });
+    constructor(limits: { initial: number; maximum: number; shared?: true });
     readonly buffer: SharedArrayBuffer;
   }
   class Module {

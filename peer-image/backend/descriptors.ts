@@ -1,8 +1,10 @@
-// Reading and syncing by plain descriptors. A call to the agent makes a dozen of these steps, and
-// with FileHandles each costs several times what the kernel takes for it.
+// Reading and syncing by plain descriptors. A call to the agent makes several of these steps, and
+// with FileHandles each costs several times what the kernel takes for it. Only the steps that may
+// wait for the disk go to a thread; what concerns a file that was just used is done at once.
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
-import { sizeOf, storeFull } from './backend.js';
+import { sizeOf, slice, storeFull } from './backend.js';
+import { readDirect, writeDirect } from './direct.js';
 
 const open = promisify(fs.open);
 const read = promisify(fs.read);
@@ -11,11 +13,23 @@ const datasync = promisify(fs.fdatasync);
 const sync = promisify(fs.fsync);
 
 /** Comes back short only at the end of the file. */
-export function readInto(path: string, offset: number, into: Uint8Array): Promise<Uint8Array> {
-  return withFile(path, 'r', async (file) => {
-    let length = 0;
-    while (length < into.length) {
-      const { bytesRead } = await read(file, into, length, into.length - length, offset + length);
+export async function readInto(
+  path: string,
+  offset: number,
+  into: Uint8Array,
+): Promise<Uint8Array> {
+  return withFile(await open(path, 'r'), async (file) => {
+    const stats = fs.fstatSync(file);
+    const wanted = into.subarray(0, Math.max(0, stats.size - offset));
+    let length = offset === 0 ? await readDirect(path, stats.ino, wanted) : 0;
+    while (length < wanted.length) {
+      const { bytesRead } = await read(
+        file,
+        wanted,
+        length,
+        wanted.length - length,
+        offset + length,
+      );
       if (bytesRead === 0) break;
       length += bytesRead;
     }
@@ -23,29 +37,24 @@ export function readInto(path: string, offset: number, into: Uint8Array): Promis
   });
 }
 
-export function writeSynced(path: string, pieces: Uint8Array[]): Promise<void> {
-  return withFile(path, 'wx', async (file) => {
-    const { bytesWritten } = await writev(file, pieces);
+export async function writeSynced(path: string, pieces: Uint8Array[]): Promise<void> {
+  return withFile(await open(path, 'wx'), async (file) => {
+    const done = await writeDirect(path, pieces);
+    const { bytesWritten } = await writev(file, slice(pieces, done), done);
     // A write that runs out of space part way reports a short count, not an error.
-    if (bytesWritten < sizeOf(pieces)) throw storeFull();
+    if (done + bytesWritten < sizeOf(pieces)) throw storeFull();
     await datasync(file);
   });
 }
 
-export function syncFolder(path: string): Promise<void> {
-  return withFile(path, 'r', sync);
+export async function syncFolder(path: string): Promise<void> {
+  return withFile(fs.openSync(path, 'r'), sync);
 }
 
-async function withFile<T>(
-  path: string,
-  flags: string,
-  use: (file: number) => Promise<T>,
-): Promise<T> {
-  const file = await open(path, flags);
+async function withFile<T>(file: number, use: (file: number) => Promise<T>): Promise<T> {
   try {
     return await use(file);
   } finally {
-    // Nothing is left to flush, so this does not wait for the disk.
     fs.closeSync(file);
   }
 }

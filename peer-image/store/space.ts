@@ -12,6 +12,8 @@ const HEADROOM = 0.05;
 const MAX_VOLUME_HEADROOM = 256 * 1024 * 1024;
 const RESERVE_SIZE = 128 * 1024;
 const FULL_FOR_MS = 60_000;
+/** For this long, writes are counted against the last look at the volume. */
+const VOLUME_KNOWN_MS = 1000;
 
 /**
  * Keeps shards from taking the room that fences and heads need, without which nothing could be
@@ -22,6 +24,8 @@ export class Space {
   readonly #backend: Backend;
   readonly #limit: number | undefined;
   readonly #usage: Usage;
+  #volume: Volume | undefined;
+  #volumeKnownUntil = 0;
   #arriving = 0;
   #hasReserve = false;
   #fullUntil = 0;
@@ -34,7 +38,8 @@ export class Space {
 
   async report(): Promise<Omit<PeerInfo, 'store' | 'version'>> {
     await this.#usage.refresh();
-    const bounds = this.#boundsOf(await this.#backend.volume?.());
+    await this.#lookAtVolume();
+    const bounds = this.#bounds();
     const usedBytes = this.#usage.bytes;
     const refusing = performance.now() < this.#fullUntil;
     if (bounds.length === 0) return { usedBytes, full: refusing };
@@ -50,9 +55,10 @@ export class Space {
     try {
       if (!this.#hasReserve) await this.#layReserve();
       if (this.#limit !== undefined) await this.#usage.firstCount();
-      if (!(await this.#admit(size))) {
-        await this.#usage.refresh();
-        if (!(await this.#admit(size))) throw storeFull();
+      if (performance.now() > this.#volumeKnownUntil) await this.#lookAtVolume();
+      if (!this.#admit(size)) {
+        await Promise.all([this.#usage.refresh(), this.#lookAtVolume()]);
+        if (!this.#admit(size)) throw storeFull();
       }
       await this.#write(key, pieces).finally(() => (this.#arriving -= size));
       this.#fullUntil = 0;
@@ -84,6 +90,7 @@ export class Space {
   /** For when the backend turns out to hold another store. */
   forget(): void {
     this.#usage.forget();
+    this.#volumeKnownUntil = 0;
     this.#hasReserve = false;
     this.#fullUntil = 0;
   }
@@ -97,16 +104,22 @@ export class Space {
   async #write(key: string, pieces: Uint8Array[]): Promise<void> {
     await this.#backend.write(key, pieces);
     this.#usage.wrote(sizeOf(pieces));
+    if (this.#volume) this.#volume.freeBytes -= sizeOf(pieces);
   }
 
-  async #admit(size: number): Promise<boolean> {
-    const volume = await this.#backend.volume?.();
-    const fits = this.#boundsOf(volume).every(({ free }) => this.#arriving + size <= free);
+  async #lookAtVolume(): Promise<void> {
+    this.#volume = await this.#backend.volume?.();
+    this.#volumeKnownUntil = performance.now() + VOLUME_KNOWN_MS;
+  }
+
+  #admit(size: number): boolean {
+    const fits = this.#bounds().every(({ free }) => this.#arriving + size <= free);
     if (fits) this.#arriving += size;
     return fits;
   }
 
-  #boundsOf(volume: Volume | undefined): { total: number; free: number }[] {
+  #bounds(): { total: number; free: number }[] {
+    const volume = this.#volume;
     const bounds = [];
     if (this.#limit !== undefined) {
       const free = this.#limit * (1 - HEADROOM) - (this.#usage.bytes ?? 0);

@@ -29,6 +29,25 @@ export function backendContract(
     assert.is(await read(backend, 'a/b/c', 2, 0), '');
   });
 
+  it('keeps large objects whole, wherever they end and however they are cut', async (backend) => {
+    const MIB = 2 ** 20;
+    for (const size of [MIB / 4 - 1, MIB / 4, MIB + 4095, 2 * MIB, 2 * MIB + 1, 5 * MIB + 4096]) {
+      const bytes = randomBytes(size);
+      const cuts = [0, 8, size >> 1, size - 100, size];
+      const pieces = cuts.slice(1).map((end, i) => bytes.subarray(cuts[i], end));
+      await backend.write('large', pieces);
+      for (const [offset, length] of [
+        [0, size + 9000],
+        [0, size],
+        [0, size - 1],
+        [1, size],
+      ]) {
+        const kept = await backend.read('large', offset, Buffer.alloc(length));
+        assert.ok(bytes.subarray(offset, offset + length).equals(kept!), `${length} of ${size}`);
+      }
+    }
+  });
+
   it('tells an empty object from none', async (backend) => {
     await backend.write('empty', text(''));
     assert.is(await read(backend, 'empty'), '');
