@@ -2,18 +2,29 @@ import { copyBytes, createArena, scratchAddress } from './arena.js';
 import { multiply, type Matrix } from './field.js';
 import { KERNEL_BASE64 } from './kernel.generated.js';
 
-/** The kernel takes this many bytes a step, so a coded shard's length is a multiple of it. */
+/** A coded shard's length is a multiple of this, so that the kernel needs no last, short step. */
 export const SHARD_ALIGNMENT = 64;
 
-// A thread's scratch: nibble products for every coefficient | terms | one tile for each output.
+// A thread's scratch: terms, as kernel.wat reads them | one tile for each output.
 const PRODUCTS_SIZE = 32;
-const TERM_SIZE = 8;
-const TERMS_AT = 256 * PRODUCTS_SIZE;
-const TILES_AT = 2 * TERMS_AT;
-const TILE_SIZE = 4096;
+const TERM_SIZE = 80;
+const TILES_AT = 16 * 1024;
+const TILE_SIZE = 8 * 1024;
+
+/** For each coefficient: its products with the low nibbles, and then with the high ones. */
+const PRODUCTS = Array.from({ length: 256 }, (_, coefficient) =>
+  new Uint8Array(PRODUCTS_SIZE).map((_, i) => multiply(coefficient, i < 16 ? i : (i - 16) << 4)),
+);
 
 interface Exports {
-  combine(terms: number, termsEnd: number, offset: number, length: number, out: number): void;
+  combine(
+    terms: number,
+    termsEnd: number,
+    offset: number,
+    length: number,
+    outA: number,
+    outB: number,
+  ): void;
   findCut(from: number, to: number, spacing: number): number;
 }
 
@@ -31,13 +42,6 @@ export class Kernel {
     this.#exports = new WebAssembly.Instance(module, { arena: { memory } }).exports as Exports;
     this.#bytes = Buffer.from(memory.buffer);
     this.#scratch = scratchAddress(thread);
-    for (let coefficient = 0; coefficient < 256; coefficient++) {
-      const products = this.view(this.#scratch + coefficient * PRODUCTS_SIZE, PRODUCTS_SIZE);
-      for (let nibble = 0; nibble < 16; nibble++) {
-        products[nibble] = multiply(coefficient, nibble);
-        products[16 + nibble] = multiply(coefficient, nibble << 4);
-      }
-    }
   }
 
   view(address: number, length: number): Buffer {
@@ -46,24 +50,30 @@ export class Kernel {
 
   /** outputs = matrix · inputs, each `length` bytes at an address. An output may be an input. */
   multiply(matrix: Matrix, inputs: number[], outputs: number[], length: number): void {
-    const terms = (row: number) => this.#scratch + TERMS_AT + row * inputs.length * TERM_SIZE;
+    const terms = (pair: number) => this.#scratch + pair * inputs.length * TERM_SIZE;
     const tile = (row: number) => this.#scratch + TILES_AT + row * TILE_SIZE;
-    matrix.forEach((coefficients, row) =>
+    // Two rows at a time, which share the work of splitting the inputs. An odd one goes twice.
+    const pairs = Array.from({ length: Math.ceil(outputs.length / 2) }, (_, pair) => ({
+      a: 2 * pair,
+      b: Math.min(2 * pair + 1, outputs.length - 1),
+    }));
+    pairs.forEach(({ a, b }, pair) =>
       inputs.forEach((input, i) => {
-        const term = terms(row) + i * TERM_SIZE;
-        this.#bytes.writeUInt32LE(input, term);
-        this.#bytes.writeUInt32LE(this.#scratch + coefficients[i]! * PRODUCTS_SIZE, term + 4);
+        const term = this.view(terms(pair) + i * TERM_SIZE, TERM_SIZE);
+        term.set(PRODUCTS[matrix[a]![i]!]!);
+        term.set(PRODUCTS[matrix[b]![i]!]!, PRODUCTS_SIZE);
+        term.writeUInt32LE(input, 2 * PRODUCTS_SIZE);
       }),
     );
-    // An output that overwrites an input waits in scratch for the rows after it; the last has none.
-    const waiting = outputs.some((output) => inputs.includes(output)) ? outputs.length - 1 : 0;
+    // An output that overwrites an input waits in scratch for the pairs after it; the last has none.
+    const waiting = outputs.some((output) => inputs.includes(output)) ? pairs.at(-1)!.a : 0;
     // Tile by tile, so that the inputs come from memory once however many outputs there are.
     for (let at = 0; at < length; at += TILE_SIZE) {
       const size = Math.min(TILE_SIZE, length - at);
-      for (let row = 0; row < outputs.length; row++) {
-        const out = row < waiting ? tile(row) : outputs[row]! + at;
-        this.#exports.combine(terms(row), terms(row + 1), at, size, out);
-      }
+      const out = (row: number) => (row < waiting ? tile(row) : outputs[row]! + at);
+      pairs.forEach(({ a, b }, pair) =>
+        this.#exports.combine(terms(pair), terms(pair + 1), at, size, out(a), out(b)),
+      );
       for (let row = 0; row < waiting; row++) {
         copyBytes(this.view(tile(row), size), this.#bytes, outputs[row]! + at);
       }

@@ -2,57 +2,59 @@
 (module
   (import "arena" "memory" (memory 1 65536 shared))
 
-  ;; out = the sum over GF(2^8) of coefficient * input, for $length bytes (a multiple of 64).
-  ;; A term is two addresses: its input, read from $offset on, and its coefficient's products with
-  ;; the 16 low and the 16 high nibbles. A swizzle looks up sixteen bytes at once.
+  ;; Two sums over GF(2^8) of coefficient * input, for $length bytes (a multiple of 64), written to
+  ;; $outA and $outB, which may be inputs. A term is 80 bytes: for each sum, the coefficient's products
+  ;; with the 16 low and the 16 high nibbles; then the address of the input, read from $offset on.
+  ;; A swizzle looks up sixteen bytes at once.
   (func (export "combine")
-    (param $terms i32) (param $termsEnd i32) (param $offset i32) (param $length i32) (param $out i32)
-    (local $end i32) (local $term i32) (local $in i32) (local $products i32)
-    (local $nibble v128) (local $low v128) (local $high v128) (local $x v128)
-    (local $a v128) (local $b v128) (local $c v128) (local $d v128)
+    (param $terms i32) (param $termsEnd i32) (param $offset i32) (param $length i32)
+    (param $outA i32) (param $outB i32)
+    (local $end i32) (local $term i32) (local $in i32)
+    (local $nibble v128) (local $x v128) (local $low v128) (local $high v128)
+    (local $aLow v128) (local $aHigh v128) (local $bLow v128) (local $bHigh v128)
+    (local $a0 v128) (local $a1 v128) (local $b0 v128) (local $b1 v128)
     (local.set $end (i32.add (local.get $offset) (local.get $length)))
     (local.set $nibble (i8x16.splat (i32.const 15)))
     (loop $vectors
-      (local.set $a (local.tee $b (local.tee $c (local.tee $d (v128.const i64x2 0 0)))))
+      (local.set $a0 (local.tee $b0 (v128.const i64x2 0 0)))
+      (local.set $a1 (local.tee $b1 (v128.const i64x2 0 0)))
       (local.set $term (local.get $terms))
       (loop $sum
-        (local.set $in (i32.add (i32.load (local.get $term)) (local.get $offset)))
-        (local.set $products (i32.load offset=4 (local.get $term)))
-        (local.set $low (v128.load (local.get $products)))
-        (local.set $high (v128.load offset=16 (local.get $products)))
+        (local.set $aLow (v128.load offset=0 (local.get $term)))
+        (local.set $aHigh (v128.load offset=16 (local.get $term)))
+        (local.set $bLow (v128.load offset=32 (local.get $term)))
+        (local.set $bHigh (v128.load offset=48 (local.get $term)))
+        (local.set $in (i32.add (i32.load offset=64 (local.get $term)) (local.get $offset)))
 
         (local.set $x (v128.load offset=0 (local.get $in)))
-        (local.set $a (v128.xor (local.get $a) (v128.xor
-          (i8x16.swizzle (local.get $low) (v128.and (local.get $x) (local.get $nibble)))
-          (i8x16.swizzle (local.get $high)
-            (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble))))))
+        (local.set $low (v128.and (local.get $x) (local.get $nibble)))
+        (local.set $high (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble)))
+        (local.set $a0 (v128.xor (local.get $a0) (v128.xor
+          (i8x16.swizzle (local.get $aLow) (local.get $low))
+          (i8x16.swizzle (local.get $aHigh) (local.get $high)))))
+        (local.set $b0 (v128.xor (local.get $b0) (v128.xor
+          (i8x16.swizzle (local.get $bLow) (local.get $low))
+          (i8x16.swizzle (local.get $bHigh) (local.get $high)))))
 
         (local.set $x (v128.load offset=16 (local.get $in)))
-        (local.set $b (v128.xor (local.get $b) (v128.xor
-          (i8x16.swizzle (local.get $low) (v128.and (local.get $x) (local.get $nibble)))
-          (i8x16.swizzle (local.get $high)
-            (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble))))))
+        (local.set $low (v128.and (local.get $x) (local.get $nibble)))
+        (local.set $high (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble)))
+        (local.set $a1 (v128.xor (local.get $a1) (v128.xor
+          (i8x16.swizzle (local.get $aLow) (local.get $low))
+          (i8x16.swizzle (local.get $aHigh) (local.get $high)))))
+        (local.set $b1 (v128.xor (local.get $b1) (v128.xor
+          (i8x16.swizzle (local.get $bLow) (local.get $low))
+          (i8x16.swizzle (local.get $bHigh) (local.get $high)))))
 
-        (local.set $x (v128.load offset=32 (local.get $in)))
-        (local.set $c (v128.xor (local.get $c) (v128.xor
-          (i8x16.swizzle (local.get $low) (v128.and (local.get $x) (local.get $nibble)))
-          (i8x16.swizzle (local.get $high)
-            (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble))))))
-
-        (local.set $x (v128.load offset=48 (local.get $in)))
-        (local.set $d (v128.xor (local.get $d) (v128.xor
-          (i8x16.swizzle (local.get $low) (v128.and (local.get $x) (local.get $nibble)))
-          (i8x16.swizzle (local.get $high)
-            (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble))))))
-
-        (local.set $term (i32.add (local.get $term) (i32.const 8)))
+        (local.set $term (i32.add (local.get $term) (i32.const 80)))
         (br_if $sum (i32.lt_u (local.get $term) (local.get $termsEnd))))
-      (v128.store offset=0 (local.get $out) (local.get $a))
-      (v128.store offset=16 (local.get $out) (local.get $b))
-      (v128.store offset=32 (local.get $out) (local.get $c))
-      (v128.store offset=48 (local.get $out) (local.get $d))
-      (local.set $out (i32.add (local.get $out) (i32.const 64)))
-      (local.set $offset (i32.add (local.get $offset) (i32.const 64)))
+      (v128.store offset=0 (local.get $outA) (local.get $a0))
+      (v128.store offset=16 (local.get $outA) (local.get $a1))
+      (v128.store offset=0 (local.get $outB) (local.get $b0))
+      (v128.store offset=16 (local.get $outB) (local.get $b1))
+      (local.set $outA (i32.add (local.get $outA) (i32.const 32)))
+      (local.set $outB (i32.add (local.get $outB) (i32.const 32)))
+      (local.set $offset (i32.add (local.get $offset) (i32.const 32)))
       (br_if $vectors (i32.lt_u (local.get $offset) (local.get $end)))))
 
   ;; The first address from $from to $to, both included, at which the gear hash of the 64 bytes

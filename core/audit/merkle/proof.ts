@@ -1,4 +1,5 @@
 // The peer shows leaves' bytes with their paths to the shard's name, so cached hashes prove nothing.
+import pLimit from 'p-limit';
 import { z } from 'zod';
 import {
   LEAF_SIZE,
@@ -11,6 +12,7 @@ import {
 import * as wire from '../wire.js';
 
 const MAX_LEAVES = 256;
+const LEAVES_AT_ONCE = 8;
 
 const leaf = z
   .object({ ...wire.shardFields, index: z.int().min(0) })
@@ -28,8 +30,7 @@ export function askLeaves(file: string, leaves: Leaf[]): { body: Uint8Array; max
 
 export const proveLeaves: wire.Prover = async (body, openShard) => {
   const { file, leaves } = wire.decodeQuestion(question, body);
-  const slots: Uint8Array[] = [];
-  for (const leaf of leaves) {
+  const prove = async (leaf: Leaf): Promise<Uint8Array> => {
     const proof = await wire.withStored(openShard, file, leaf, async (stored) => {
       const [bytes, hashes] = await Promise.all([
         wire.readExactly(stored, leaf.index * LEAF_SIZE, leafLength(leaf.size, leaf.index)),
@@ -37,9 +38,10 @@ export const proveLeaves: wire.Prover = async (body, openShard) => {
       ]);
       return Buffer.concat([bytes, leafPath(hashes, leaf.index)]);
     });
-    slots.push(wire.encodeSlot(proofSize(leaf), proof));
-  }
-  return Buffer.concat(slots);
+    return wire.encodeSlot(proofSize(leaf), proof);
+  };
+  const inTurn = pLimit(LEAVES_AT_ONCE);
+  return Buffer.concat(await Promise.all(leaves.map((leaf) => inTurn(prove, leaf))));
 };
 
 /** For each leaf, whether the answer proves it. */
