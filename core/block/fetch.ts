@@ -15,6 +15,10 @@ type Namer = (bytes: Uint8Array) => string | Promise<string>;
 class OutOfSources extends Error {}
 
 const pace = new Pace();
+/** A wait is counted in ticks, so that a pause of this process is not held against a peer. */
+const TICK_MS = 25;
+/** To rebuild a shard is to fetch a whole stripe, so a copy is waited for this much longer. */
+const COPY_PATIENCE = 4;
 
 /**
  * Fetches different columns of one stripe, going from source to source. A source that takes too
@@ -45,13 +49,17 @@ export class StripeFetch {
   /** Fills a data place, unchecked: with its own column or parity, failing that with any other. */
   async fill(into: Uint8Array, place: number): Promise<ShardSource> {
     const preferred = (column: number) => column === place || column >= this.#dataShards;
-    for (let patience = pace.patienceMs(into.length); ;) {
+    const best = (freed?: number): ShardSource | undefined =>
+      this.#next(preferred, freed) ?? this.#next(() => true, freed);
+    for (;;) {
       this.#signal.throwIfAborted();
-      const source = this.#next(preferred) ?? this.#next(() => true);
+      const source = best();
       if (!source) throw new OutOfSources();
-      const outcome = await this.#read(source, into, patience, () => this.#hasRival(source));
-      if (outcome === 'read') return source;
-      if (outcome === 'slow') patience *= 2;
+      const patienceMs = (): number => {
+        const rival = best(this.columnOf(source));
+        return rival ? pace.patienceMs(into.length, rival.peer) : Infinity;
+      };
+      if (await this.#read(source, into, patienceMs)) return source;
     }
   }
 
@@ -67,8 +75,12 @@ export class StripeFetch {
   async copy(into: Uint8Array, column: number, nameOf: Namer): Promise<boolean> {
     for (const source of this.#untried.filter((each) => this.columnOf(each) === column)) {
       this.#signal.throwIfAborted();
-      const outcome = await this.#read(source, into, pace.patienceMs(into.length), () => true);
-      if (outcome === 'read' && this.verify(source, await nameOf(into))) return true;
+      const read = await this.#read(
+        source,
+        into,
+        () => COPY_PATIENCE * pace.patienceMs(into.length),
+      );
+      if (read && this.verify(source, await nameOf(into))) return true;
     }
     return false;
   }
@@ -90,49 +102,42 @@ export class StripeFetch {
     });
   }
 
-  #next(accept: (column: number) => boolean): ShardSource | undefined {
+  /** The first source of a column that is unclaimed, or would be `freed`. */
+  #next(accept: (column: number) => boolean, freed?: number): ShardSource | undefined {
     return this.#untried.find((source) => {
       const column = this.columnOf(source);
-      return !this.#claimed.has(column) && accept(column);
+      return (column === freed || !this.#claimed.has(column)) && accept(column);
     });
   }
 
-  /** Whether another source could take this one's place. */
-  #hasRival(source: ShardSource): boolean {
-    return this.#untried.some((other) => {
-      const column = this.columnOf(other);
-      return column === this.columnOf(source) || !this.#claimed.has(column);
-    });
-  }
-
-  async #read(
-    source: ShardSource,
-    into: Uint8Array,
-    patienceMs: number,
-    mayGiveUp: () => boolean,
-  ): Promise<'read' | 'slow' | 'failed'> {
+  /** False if the source failed, or was given up. */
+  async #read(source: ShardSource, into: Uint8Array, patienceMs: () => number): Promise<boolean> {
     const column = this.columnOf(source);
     this.#untried.splice(this.#untried.indexOf(source), 1);
     this.#claimed.add(column);
     const attempt = new AbortController();
     const abort = () => attempt.abort(this.#signal.reason);
-    const timer = setInterval(() => mayGiveUp() && attempt.abort(), patienceMs);
+    let waitedMs = 0;
+    const timer = setInterval(
+      () => (waitedMs += TICK_MS) > patienceMs() && attempt.abort(),
+      TICK_MS,
+    );
     this.#signal.addEventListener('abort', abort);
     const started = performance.now();
     try {
       await source.read(into, attempt.signal);
-      pace.record(source.peer, into.length, performance.now() - started);
-      return 'read';
+      pace.noteRead(source.peer, into.length, performance.now() - started);
+      return true;
     } catch (error) {
       this.#signal.throwIfAborted();
       this.#claimed.delete(column);
-      if (!attempt.signal.aborted) {
+      if (attempt.signal.aborted) {
+        pace.noteGivenUp(source.peer, into.length, performance.now() - started);
+        this.#untried.push(source);
+      } else {
         this.#failures.set(source.peer, messageOf(error));
-        return 'failed';
       }
-      pace.record(source.peer, into.length, performance.now() - started);
-      this.#untried.push(source);
-      return 'slow';
+      return false;
     } finally {
       clearInterval(timer);
       this.#signal.removeEventListener('abort', abort);

@@ -4,28 +4,43 @@
 /** After this long without a read, a slow peer gets another chance. */
 const MEMORY_MS = 30_000;
 const ASSUMED_COST = 50;
-const MIN_PATIENCE_MS = 300;
+const MIN_PATIENCE_MS = 75;
+
+interface Seen {
+  cost: number;
+  time: number;
+  /** The last read was given up, so the true cost is higher. */
+  givenUp: boolean;
+}
 
 export class Pace {
-  readonly #peers = new Map<string, { cost: number; time: number }>();
+  readonly #peers = new Map<string, Seen>();
 
-  /** Notes a read that ended, or that was given up, after `elapsedMs`. */
-  record(peer: string, bytes: number, elapsedMs: number): void {
+  noteRead(peer: string, bytes: number, elapsedMs: number): void {
     const cost = elapsedMs / unitsOf(bytes);
     const before = this.#peers.get(peer)?.cost ?? cost;
-    this.#peers.set(peer, { cost: (before + cost) / 2, time: performance.now() });
+    this.#peers.set(peer, { cost: (before + cost) / 2, time: performance.now(), givenUp: false });
   }
 
-  /** How long a read may take before another source is the better bet. */
-  patienceMs(bytes: number): number {
-    return Math.max(MIN_PATIENCE_MS, 8 * this.#usualCost() * unitsOf(bytes));
+  noteGivenUp(peer: string, bytes: number, elapsedMs: number): void {
+    const cost = Math.max(elapsedMs / unitsOf(bytes), this.#peers.get(peer)?.cost ?? 0);
+    this.#peers.set(peer, { cost, time: performance.now(), givenUp: true });
+  }
+
+  /** How long a read may take before `rival`, or else a usual peer, is the better bet. */
+  patienceMs(bytes: number, rival = ''): number {
+    const usual = this.#usualCost();
+    return MIN_PATIENCE_MS + 3 * (this.#peers.get(rival)?.cost ?? usual) * unitsOf(bytes);
   }
 
   /** Keeps the order, except that slow peers go last, the slowest at the very end. */
   slowLast<Source extends { peer: string }>(sources: Source[]): Source[] {
     const limit = 3 * this.#usualCost() + 10;
-    const excess = ({ peer }: Source) => Math.max(0, (this.#peers.get(peer)?.cost ?? 0) - limit);
-    return sources.toSorted((a, b) => excess(a) - excess(b));
+    const slowness = ({ peer }: Source): number => {
+      const seen = this.#peers.get(peer);
+      return seen && (seen.givenUp || seen.cost > limit) ? seen.cost : 0;
+    };
+    return sources.toSorted((a, b) => slowness(a) - slowness(b));
   }
 
   /** The lower median, which a minority of slow peers does not move. */
