@@ -1,5 +1,13 @@
 import { RingvaultError } from '../core/errors.js';
 
+/** Every loan starts on a page, so that a disk can read into it and write from it directly. */
+export const PAGE_SIZE = 4096;
+const WASM_PAGE_SIZE = 65_536;
+
+export function toWholePages(size: number): number {
+  return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
+}
+
 interface Span {
   start: number;
   end: number;
@@ -16,8 +24,11 @@ export class Arena {
   readonly #lent: Span[] = [];
   readonly #waiting: { size: number; admit: (span: Span) => void }[] = [];
 
-  constructor(memory: number | Buffer, maxWaiting: number) {
-    this.#memory = typeof memory === 'number' ? Buffer.allocUnsafeSlow(memory) : memory;
+  constructor(size: number, maxWaiting: number) {
+    // No other memory in Node is sure to start on a page.
+    const pages = Math.ceil(size / WASM_PAGE_SIZE);
+    const { buffer } = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    this.#memory = Buffer.from(buffer, 0, size);
     this.#maxWaiting = maxWaiting;
   }
 
@@ -51,7 +62,7 @@ export class Arena {
   /** The lowest gap that fits, so that a quiet agent never touches the upper pages. */
   #take(size: number): Span | undefined {
     for (let i = 0; i <= this.#lent.length; i++) {
-      const start = this.#lent[i - 1]?.end ?? 0;
+      const start = toWholePages(this.#lent[i - 1]?.end ?? 0);
       if (start + size > (this.#lent[i]?.start ?? this.#memory.length)) continue;
       const span = { start, end: start + size };
       this.#lent.splice(i, 0, span);

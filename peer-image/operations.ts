@@ -3,10 +3,10 @@ import { prove } from '../core/audit/prove.js';
 import { RingvaultError } from '../core/errors.js';
 import type { Verb } from '../core/peer/grant.js';
 import * as protocol from '../core/peer/protocol.js';
-import { HEADER_SIZE } from '../core/shard/format.js';
+import { bytesIn, HEADER_SIZE, storedSize } from '../core/shard/format.js';
 import { MAX_SHARD_SIZE } from '../core/shard/merkle.js';
 import { VERSION } from '../core/version.js';
-import { Arena } from './arena.js';
+import { Arena, toWholePages } from './arena.js';
 import { shardNameFrom, type Call } from './call.js';
 import { HEAD_SCRATCH_SIZE } from './store/heads.js';
 import { CHECK_SCRATCH_SIZE, TAGS_SCRATCH_SIZE } from './store/shards.js';
@@ -82,9 +82,10 @@ export function operationsOn(store: Store): Record<string, Operation> {
       verb: 'write',
       run(call) {
         const [{ file, shard }, underFence] = [call, fenced(call)];
-        return withBody(call, MAX_SHARD_SIZE, (body) =>
-          underFence(() => shards.put(file, shard, body)),
-        );
+        return bulk.borrow(storedSize(call.bodySize(MAX_SHARD_SIZE)), async (stored) => {
+          await call.receive(bytesIn(stored));
+          await underFence(() => shards.put(file, shard, stored));
+        });
       },
     },
     getShard: {
@@ -93,8 +94,9 @@ export function operationsOn(store: Store): Record<string, Operation> {
       verb: 'read',
       run(call) {
         const { file, shard } = call;
-        return bulk.borrow(HEADER_SIZE + call.query('length', MAX_SHARD_SIZE), async (scratch) => {
-          const read = (): Promise<Uint8Array> => shards.get(file, shard, scratch);
+        const length = call.query('length', MAX_SHARD_SIZE);
+        return bulk.borrow(toWholePages(HEADER_SIZE + length), async (scratch) => {
+          const read = (): Promise<Uint8Array> => shards.get(file, shard, length, scratch);
           await call.send(await identity.within(call.store, read, { speaksForItself: true }));
         });
       },

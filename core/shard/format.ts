@@ -7,6 +7,7 @@ import {
   SHARD_VERSION,
   leafCount,
   leafHashes,
+  nameFromLeaves,
 } from './merkle.js';
 
 export const HEADER_SIZE = 8;
@@ -20,12 +21,19 @@ export interface StoredShard {
   readTags(offset: number, length: number): Promise<Uint8Array | undefined>;
 }
 
-/** The pieces of the stored object, in order. The bytes are not copied. */
-export function encodeShard(bytes: Uint8Array, hashes = leafHashes(bytes)): Uint8Array[] {
-  const header = Buffer.alloc(HEADER_SIZE);
-  header.writeUInt32BE(SHARD_VERSION, 0);
-  header.writeUInt32BE(bytes.length, 4);
-  return [header, bytes, hashes];
+/** Where the shard's own bytes lie in a buffer of its `storedSize`. */
+export function bytesIn(stored: Buffer): Buffer {
+  return stored.subarray(HEADER_SIZE, HEADER_SIZE + lengthFromStoredSize(stored.length));
+}
+
+/** Writes the header and the leaf hashes around `bytesIn(stored)`, and returns the shard's name. */
+export function encodeShard(stored: Buffer): string {
+  const bytes = bytesIn(stored);
+  const hashes = leafHashes(bytes);
+  stored.writeUInt32BE(SHARD_VERSION, 0);
+  stored.writeUInt32BE(bytes.length, 4);
+  stored.set(hashes, HEADER_SIZE + bytes.length);
+  return nameFromLeaves(bytes.length, hashes);
 }
 
 /** The shard's length, from the start of its stored object. */

@@ -37,16 +37,6 @@ export function sizeOf(pieces: Uint8Array[]): number {
   return pieces.reduce((sum, piece) => sum + piece.length, 0);
 }
 
-/** A range of the bytes that the pieces make up. Nothing is copied. */
-export function slice(pieces: Uint8Array[], start: number, end = Infinity): Uint8Array[] {
-  let at = 0;
-  return pieces.map((piece) => {
-    const part = piece.subarray(Math.max(0, start - at), Math.max(0, end - at));
-    at += piece.length;
-    return part;
-  });
-}
-
 export function storeFull(): RingvaultError {
   return new RingvaultError('Full', 'its store is full; give it more space or delete files');
 }

@@ -3,7 +3,7 @@
 // wait for the disk go to a thread; what concerns a file that was just used is done at once.
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
-import { sizeOf, slice, storeFull } from './backend.js';
+import { sizeOf, storeFull } from './backend.js';
 import { readDirect, writeDirect } from './direct.js';
 
 const open = promisify(fs.open);
@@ -21,7 +21,7 @@ export async function readInto(
   return withFile(await open(path, 'r'), async (file) => {
     const stats = fs.fstatSync(file);
     const wanted = into.subarray(0, Math.max(0, stats.size - offset));
-    let length = offset === 0 ? await readDirect(path, stats.ino, wanted) : 0;
+    let length = offset === 0 ? await readDirect(path, stats, into) : 0;
     while (length < wanted.length) {
       const { bytesRead } = await read(
         file,
@@ -39,8 +39,9 @@ export async function readInto(
 
 export async function writeSynced(path: string, pieces: Uint8Array[]): Promise<void> {
   return withFile(await open(path, 'wx'), async (file) => {
-    const done = await writeDirect(path, pieces);
-    const { bytesWritten } = await writev(file, slice(pieces, done), done);
+    const [first = Buffer.alloc(0), ...others] = pieces;
+    const done = await writeDirect(path, first);
+    const { bytesWritten } = await writev(file, [first.subarray(done), ...others], done);
     // A write that runs out of space part way reports a short count, not an error.
     if (done + bytesWritten < sizeOf(pieces)) throw storeFull();
     await datasync(file);

@@ -25,12 +25,12 @@ test('a direct read leaves alone a file that has been replaced', async ({ tempDi
   const path = join(tempDir(), 'file');
   const into = Buffer.alloc(2 ** 20);
   await writeFile(path, Buffer.alloc(into.length, 1));
-  assert.is(await readDirect(path, (await stat(path)).ino + 1, into), 0);
+  assert.is(await readDirect(path, { ...(await stat(path)), ino: -1 }, into), 0);
   assert.not(into.includes(1));
 });
 
 test('direct I/O that the file system refuses is no failure', async () => {
-  assert.is(await writeDirect('/dev/null', [Buffer.alloc(2 ** 20)]), 0);
+  assert.is(await writeDirect('/dev/null', Buffer.alloc(2 ** 20)), 0);
 });
 
 test.run();

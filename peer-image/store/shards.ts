@@ -45,25 +45,23 @@ export class Shards {
     this.#space = space;
   }
 
-  /** Always writes, so that a damaged copy is replaced. */
-  async put(file: string, name: string, bytes: Uint8Array): Promise<void> {
-    const hashes = leafHashes(bytes);
-    if (nameFromLeaves(bytes.length, hashes) !== name) {
+  /** Takes the shard as `bytesIn(stored)`. Always writes, so that a damaged copy is replaced. */
+  async put(file: string, name: string, stored: Buffer): Promise<void> {
+    if (encodeShard(stored) !== name) {
       throw new RingvaultError('Invalid', `the bytes sent are not those of shard ${name}`);
     }
-    await this.#space.writeBulk(shardKey(file, name), encodeShard(bytes, hashes));
+    await this.#space.writeBulk(shardKey(file, name), [stored]);
   }
 
-  /** The bytes, unchecked. `scratch` is `HEADER_SIZE` longer than the caller expects them to be. */
-  async get(file: string, name: string, scratch: Uint8Array): Promise<Uint8Array> {
+  /** The bytes, unchecked. `scratch` has room for the header too. */
+  async get(file: string, name: string, length: number, scratch: Uint8Array): Promise<Uint8Array> {
     const stored = await this.#backend.read(shardKey(file, name), 0, scratch);
     if (!stored) throw missing(name);
-    const length = lengthIn(stored);
-    if (length !== scratch.length - HEADER_SIZE || stored.length < scratch.length) {
+    if (lengthIn(stored) !== length || stored.length < HEADER_SIZE + length) {
       const message = `its copy of shard ${name} has another length or an unknown format`;
       throw new RingvaultError('Missing', message);
     }
-    return stored.subarray(HEADER_SIZE);
+    return stored.subarray(HEADER_SIZE, HEADER_SIZE + length);
   }
 
   async check(file: string, name: string, scratch: Uint8Array): Promise<boolean> {

@@ -3,9 +3,11 @@ import * as assert from 'uvu/assert';
 import { spotCheck } from '../../../core/audit/merkle/spot-check.js';
 import { MAX_SHARD_SIZE } from '../../../core/shard/merkle.js';
 import { rejects, type suite } from '../../../core/testing/suite.js';
+import { Arena } from '../../arena.js';
 import { all, newFileId, newShard, startTestPeer, type Context } from '../../testing/peers.js';
 import type { Backend } from '../backend.js';
 
+const MIB = 2 ** 20;
 const text = (...pieces: string[]): Buffer[] => pieces.map((piece) => Buffer.from(piece));
 
 async function read(backend: Backend, key: string, offset = 0, length = 100) {
@@ -29,24 +31,29 @@ export function backendContract(
     assert.is(await read(backend, 'a/b/c', 2, 0), '');
   });
 
-  it('keeps large objects whole, wherever they end and however they are cut', async (backend) => {
-    const MIB = 2 ** 20;
-    for (const size of [MIB / 4 - 1, MIB / 4, MIB + 4095, 2 * MIB, 2 * MIB + 1, 5 * MIB + 4096]) {
-      const bytes = randomBytes(size);
-      const cuts = [0, 8, size >> 1, size - 100, size];
-      const pieces = cuts.slice(1).map((end, i) => bytes.subarray(cuts[i], end));
-      await backend.write('large', pieces);
-      for (const [offset, length] of [
-        [0, size + 9000],
-        [0, size],
-        [0, size - 1],
-        [1, size],
-      ]) {
-        const kept = await backend.read('large', offset, Buffer.alloc(length));
-        assert.ok(bytes.subarray(offset, offset + length).equals(kept!), `${length} of ${size}`);
+  it('keeps large objects whole, wherever they end and wherever their bytes lie', (backend) =>
+    new Arena(4 * MIB, 1).borrow(4 * MIB, async (memory) => {
+      for (const start of [0, 1]) {
+        for (const size of [MIB / 4 - 1, MIB / 4, MIB + 4095, 2 * MIB + 1]) {
+          const bytes = randomBytes(size);
+          memory.set(bytes, start);
+          await backend.write('large', [memory.subarray(start, start + size)]);
+          for (const [offset, length] of [
+            [0, 3 * MIB],
+            [0, size],
+            [0, size - 1],
+            [1, size],
+          ]) {
+            const into = memory.subarray(start, start + length).fill(0);
+            const kept = await backend.read('large', offset, into);
+            assert.ok(
+              bytes.subarray(offset, offset + length).equals(kept!),
+              `${length} of ${size}`,
+            );
+          }
+        }
       }
-    }
-  });
+    }));
 
   it('tells an empty object from none', async (backend) => {
     await backend.write('empty', text(''));
