@@ -9,16 +9,20 @@ import { NOWHERE, UNKNOWN_EPOCH } from './layout.js';
  * begun in ignorance of another does not erase it: the other's versions become its older ones.
  */
 export function newestHead(ours: Head, theirs: Head[]): Head {
-  const [newest, ...older] = [ours, ...theirs].sort((a, b) => b.revision - a.revision) as [
-    Head,
-    ...Head[],
-  ];
-  const merged = older.reduce(absorb, newest);
-  if (merged === ours) return ours;
+  return merge([ours, ...theirs]) === ours ? ours : adoptHead([ours, ...theirs]);
+}
+
+/** The head to go on with when there is no record of the file. `heads` is not empty. */
+export function adoptHead(heads: Head[]): Head {
+  const merged = merge(heads);
   const placement = { ...merged.placement, epochs: [UNKNOWN_EPOCH] };
   // Which one-time challenges were used is not in the head, so audit material is made anew.
   const adopted = { ...merged, annexes: [] };
   return { ...adopted, placement: treesOf(adopted).length ? placement : NOWHERE };
+}
+
+function merge(heads: Head[]): Head {
+  return heads.toSorted((a, b) => b.revision - a.revision).reduce(absorb);
 }
 
 function absorb(head: Head, other: Head): Head {

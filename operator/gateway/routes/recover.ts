@@ -2,7 +2,7 @@ import { Router } from 'express';
 import pLimit from 'p-limit';
 import { messageOf, RingvaultError } from '../../../core/errors.js';
 import { latestVersion, type Head } from '../../../core/file/head.js';
-import { newestHead } from '../../../core/file/newest-head.js';
+import { adoptHead } from '../../../core/file/newest-head.js';
 import { RING_FILE_ID } from '../../../core/file/sealed-documents.js';
 import {
   catchUp,
@@ -72,8 +72,7 @@ async function adopt(vault: Vault, id: string, hasShards: boolean): Promise<Head
       'it has shards, but no head that this master key opens: a first upload that never finished, or a key from before a rotation',
     );
   }
-  const blank = { ...heads[0]!, revision: 0 };
-  const newest = newestHead(blank, heads);
+  const newest = adoptHead(heads);
   if (!newest.versions.length && !hasShards) return undefined;
   await createRecord(vault, newest);
   const { head } = (await changeRecord(vault, id, (spec) => catchUp(spec, heads))).spec;
