@@ -13,6 +13,9 @@ const MAX_RECORD_SIZE = 1024;
 export class Identity {
   readonly #backend: Backend;
   readonly #onChange: (store: string) => void;
+  readonly #scratch = Buffer.alloc(MAX_RECORD_SIZE);
+  /** Nearly every call reads the id, so it is decoded only when its bytes change. */
+  #seen: { record: Buffer; id: Buffer } | undefined;
   #last: string | undefined;
 
   constructor(backend: Backend, onChange: (store: string) => void) {
@@ -55,9 +58,11 @@ export class Identity {
   }
 
   async #readOrMake(): Promise<Buffer> {
-    const found = await this.#backend.read(STORE_ID_KEY, 0, Buffer.alloc(MAX_RECORD_SIZE));
-    const id = found && decodeRecord(STORE_ID_KEY, found);
-    if (id) return id;
+    const found = await this.#backend.read(STORE_ID_KEY, 0, this.#scratch);
+    if (found && this.#seen?.record.equals(found)) return this.#seen.id;
+    const record = found && Buffer.from(found);
+    const id = record && decodeRecord(STORE_ID_KEY, record);
+    if (id) return (this.#seen = { record, id }).id;
 
     await this.#backend[found ? 'write' : 'create'](
       STORE_ID_KEY,
