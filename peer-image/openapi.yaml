@@ -88,11 +88,10 @@ paths:
                     maxItems: 4096
                     items:
                       type: object
-                      required: [name, size]
+                      required: [name]
                       additionalProperties: false
                       properties:
                         name: { $ref: '#/components/schemas/ShardName' }
-                        size: { $ref: '#/components/schemas/Count' }
         default: { $ref: '#/components/responses/Refusal' }
 
   /v1/files/{file}/shards/{shard}:

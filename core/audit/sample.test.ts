@@ -24,14 +24,14 @@ test('a listed file gives 16 different parts, at their ranks in the current vers
   const samples = await sample(
     (shard) => onPeer(shard) && current.has(shard.name),
     () => 3,
-  );
+  )();
   assert.is(new Set(samples.map(({ shard, index }) => `${shard.name}/${index}`)).size, 16);
   await assertRanks(file, samples);
   assert.equal(
     await sample(
       () => false,
       () => 3,
-    ),
+    )(),
     [],
   );
 });
@@ -42,7 +42,7 @@ test('a large index is entered by random paths, evenly by bytes, index nodes inc
   assert.ok(root.blocks > 1024);
   const sample = await openSampler(file.versions, signal);
   const samples = [];
-  for (let i = 0; i < 250; i++) samples.push(...(await sample(onPeer, () => 1000)));
+  for (let i = 0; i < 250; i++) samples.push(...(await sample(onPeer, () => 1000)()));
   await assertRanks(file, samples.slice(0, 32));
 
   const blocks = samples.filter(({ shard }) => shard.rank !== undefined);

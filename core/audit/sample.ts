@@ -20,13 +20,13 @@ export interface Sample {
 }
 
 /**
- * Draws one challenge: different parts of the wanted shards, all equally likely, or every part if
- * there are too few. At most one shard of a stripe is taken.
+ * Gives a function that draws one challenge: different parts of the wanted shards, all equally
+ * likely, or every part if there are too few. At most one shard of a stripe is taken.
  */
 export type Sampler = (
   wanted: (shard: ShardRef) => boolean,
   partsIn: (shardSize: number) => number,
-) => Promise<Sample[]>;
+) => () => Promise<Sample[]>;
 
 export async function openSampler(trees: OpenTree[], signal: AbortSignal): Promise<Sampler> {
   if (trees.some(({ root }) => root.blocks > MAX_LISTED_BLOCKS)) return byDescent(trees, signal);
@@ -37,18 +37,20 @@ export async function openSampler(trees: OpenTree[], signal: AbortSignal): Promi
 
 function fromList(stripes: Stripe[]): Sampler {
   const listed = stripes.map((stripe) => ({ stripe, shards: shardsIn(stripe) }));
-  return async (wanted, partsIn) => {
+  return (wanted, partsIn) => {
     let total = 0;
     const spans = listed.flatMap(({ stripe, shards }) => {
       const shard = shards.find(wanted);
       return shard ? [{ stripe, shard, start: total, end: (total += partsIn(shard.size)) }] : [];
     });
-    const parts = new Set<number>();
-    while (parts.size < Math.min(SAMPLES_PER_CHALLENGE, total)) parts.add(randomInt(total));
-    return [...parts].map((part) => {
-      const { stripe, shard, start } = spans.find(({ end }) => part < end)!;
-      return { stripe, shard, index: part - start };
-    });
+    return async () => {
+      const parts = new Set<number>();
+      while (parts.size < Math.min(SAMPLES_PER_CHALLENGE, total)) parts.add(randomInt(total));
+      return [...parts].map((part) => {
+        const { stripe, shard, start } = spans.find(({ end }) => part < end)!;
+        return { stripe, shard, index: part - start };
+      });
+    };
   };
 }
 
@@ -72,7 +74,7 @@ function byDescent(trees: OpenTree[], signal: AbortSignal): Sampler {
     return { entry, tree, rank };
   }
 
-  return async (wanted, partsIn) => {
+  return (wanted, partsIn) => async () => {
     const samples = new Map<string, Sample>();
     for (let i = 0; i < MAX_DESCENTS && samples.size < SAMPLES_PER_CHALLENGE; i++) {
       const stripe = await descend(trees[pick(trees.map(({ root }) => root.bytes + 1))]!);

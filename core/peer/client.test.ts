@@ -107,10 +107,10 @@ test('waits out a busy peer', async (context) => {
 });
 
 test('refuses a listing that is unsorted, malformed or going round', async (context) => {
-  const item = (digit: string) => ({ name: digit.repeat(64), size: 1 });
+  const item = (digit: string) => ({ name: digit.repeat(64) });
   const pages = [
     { items: [item('2'), item('1')] },
-    { items: [{ name: '../x', size: 1 }] },
+    { items: [{ name: '../x' }] },
     { items: [], next: NAME },
   ];
   for (const page of pages) {

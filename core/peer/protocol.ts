@@ -41,7 +41,6 @@ export interface PeerInfo {
 
 export interface ListedShard {
   name: string;
-  size: number;
 }
 
 export interface ListedFile {

@@ -28,7 +28,7 @@ export const infoReply = z.object({
 });
 
 export const shardsReply = page(
-  z.object({ name: z.string().regex(SHARD_NAME_PATTERN), size: count }),
+  z.object({ name: z.string().regex(SHARD_NAME_PATTERN) }),
   SHARD_NAME_PATTERN,
 );
 

@@ -55,8 +55,8 @@ export function storedSize(length: number): number {
   return HEADER_SIZE + length + leafCount(length) * HASH_SIZE;
 }
 
-/** The inverse of `storedSize`, so that a listing gives lengths without opening any shard. */
-export function lengthFromStoredSize(size: number): number {
+/** The inverse of `storedSize`. */
+function lengthFromStoredSize(size: number): number {
   const leaves = Math.ceil((size - HEADER_SIZE) / (LEAF_SIZE + HASH_SIZE));
   return Math.max(0, size - HEADER_SIZE - leaves * HASH_SIZE);
 }

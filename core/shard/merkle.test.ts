@@ -3,7 +3,7 @@ import { bytesToHex, concatBytes } from '@noble/hashes/utils.js';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { suite } from '../testing/suite.js';
-import { decodeHeader, encodeShard, lengthFromStoredSize, storedSize } from './format.js';
+import { bytesIn, decodeHeader, encodeShard, storedSize } from './format.js';
 import {
   LEAF_SIZE,
   MAX_SHARD_SIZE,
@@ -74,7 +74,7 @@ test("the stored size gives back a shard's length", () => {
   for (const length of lengths) {
     const stored = Buffer.alloc(storedSize(length));
     assert.is(encodeShard(stored), shardName(new Uint8Array(length)));
-    assert.is(lengthFromStoredSize(stored.length), length);
+    assert.is(bytesIn(stored).length, length);
     assert.is(decodeHeader(stored), length);
   }
 });

@@ -27,8 +27,8 @@ export interface Volume {
 }
 
 export interface Listing {
-  /** A folder has size 0. */
-  entries: { name: string; size: number }[];
+  /** Only names: sizes would cost a directory a look-up for each. */
+  names: string[];
   /** The `after` of the next call; absent at the end. */
   next?: string;
 }

@@ -62,16 +62,9 @@ export class DirectoryBackend implements Backend {
 
   list(folder: string, after: string, limit: number): Promise<Listing> {
     return translated(async () => {
-      const path = join(this.#root, folder);
-      const first = await firstNames(path, after, limit + 1);
+      const first = await firstNames(join(this.#root, folder), after, limit + 1);
       const names = first.slice(0, limit);
-      const inTurn = pLimit(PARALLEL_CALLS);
-      const sizes = await Promise.all(names.map((name) => inTurn(sizeAt, join(path, name))));
-      const entries = names.flatMap((name, i) => {
-        const size = sizes[i];
-        return size === undefined ? [] : [{ name, size }];
-      });
-      return { entries, next: first.length > limit ? names.at(-1) : undefined };
+      return { names, next: first.length > limit ? names.at(-1) : undefined };
     });
   }
 
@@ -82,7 +75,7 @@ export class DirectoryBackend implements Backend {
         // lost+found belongs to the volume, and only root may open it.
         if (entry.name === TEMPORARY || entry.name === 'lost+found') continue;
         const path = join(folder, entry.name);
-        total += entry.isDirectory() ? await count(path) : ((await sizeAt(path)) ?? 0);
+        total += entry.isDirectory() ? await count(path) : await sizeAt(path);
       }
       return total;
     };
@@ -152,9 +145,8 @@ async function entriesOf(folder: string): Promise<Dir | []> {
   return (await fs.opendir(folder, { bufferSize: 1024 }).catch(ignore('ENOENT'))) ?? [];
 }
 
-async function sizeAt(path: string): Promise<number | undefined> {
-  const stats = await fs.stat(path).catch(ignore('ENOENT'));
-  return stats?.isDirectory() ? 0 : stats?.size;
+async function sizeAt(path: string): Promise<number> {
+  return (await fs.stat(path).catch(ignore('ENOENT')))?.size ?? 0;
 }
 
 function ignore(code: string): (error: unknown) => undefined {

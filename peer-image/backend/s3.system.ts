@@ -34,7 +34,7 @@ test('lists, counts and removes more than one page', async (context) => {
   await Promise.all(keys.map((key) => backend.write(key, [Buffer.alloc(1)])));
   const first = await backend.list('f', '', 4096);
   const second = await backend.list('f', first.next!, 4096);
-  assert.equal([first.entries.length, second.entries.length, second.next], [1000, 5, undefined]);
+  assert.equal([first.names.length, second.names.length, second.next], [1000, 5, undefined]);
   assert.is(await backend.countBytes(), 1005);
   await backend.remove(keys);
   assert.is(await backend.countBytes(), 0);

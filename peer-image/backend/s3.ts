@@ -105,17 +105,17 @@ export class S3Backend implements Backend {
     const prefix = `${this.#prefix}${folder}/`;
     // The `0` follows `/`, so a folder of that name is passed over with all that it holds.
     const page = await this.#page(prefix, after && `${prefix}${after}0`, '/', limit);
-    const entries = page.entries
-      .map(({ name, size }) => ({ name: name.slice(prefix.length).replace(/\/$/, ''), size }))
-      .filter(({ name }) => name > after)
-      .sort((a, b) => (a.name < b.name ? -1 : 1));
-    return { entries, next: page.next && entries.at(-1)?.name };
+    const names = page.entries
+      .map(({ name }) => name.slice(prefix.length).replace(/\/$/, ''))
+      .filter((name) => name > after)
+      .sort();
+    return { names, next: page.next && names.at(-1) };
   }
 
   async countBytes(): Promise<number> {
     let total = 0;
     for (let after: string | undefined = ''; after !== undefined;) {
-      const { entries, next }: Listing = await this.#page(this.#prefix, after, '', 1000);
+      const { entries, next }: Page = await this.#page(this.#prefix, after, '', 1000);
       total += entries.reduce((sum, { size }) => sum + size, 0);
       after = next;
     }
@@ -123,7 +123,7 @@ export class S3Backend implements Backend {
   }
 
   /** By the first listing call, as the second mangles keys and tokens that look like numbers. */
-  #page(prefix: string, marker: string, Delimiter: string, MaxKeys: number): Promise<Listing> {
+  #page(prefix: string, marker: string, Delimiter: string, MaxKeys: number): Promise<Page> {
     return this.#attempt(async () => {
       const query = { Delimiter, MaxKeys, IncludeVersion: false };
       const page = await this.#client.listObjectsQuery(this.#bucket, prefix, marker, query);
@@ -184,6 +184,11 @@ export class S3Backend implements Backend {
     const detail = error instanceof S3Error ? `${error.code}: ${error.message}` : messageOf(error);
     return unavailable(`bucket ${this.#bucket} at ${this.#options.endpoint}: ${detail}`, error);
   }
+}
+
+interface Page {
+  entries: { name: string; size: number }[];
+  next?: string;
 }
 
 type Headers = Record<string, string | number>;

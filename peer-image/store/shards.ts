@@ -13,7 +13,6 @@ import {
   HEADER_SIZE,
   decodeHeader,
   encodeShard,
-  lengthFromStoredSize,
   storedSize,
   type StoredShard,
 } from '../../core/shard/format.js';
@@ -110,40 +109,32 @@ export class Shards {
   }
 
   async list(file: string, after: string): Promise<Page<ListedShard>> {
-    const { entries, next } = await this.#page(
+    const { names, next } = await this.#page(
       shardsFolder(file),
       after,
       MAX_PAGE_ITEMS,
       SHARD_NAME_PATTERN,
     );
-    return {
-      items: entries.map(({ name, size }) => ({ name, size: lengthFromStoredSize(size) })),
-      next,
-    };
+    return { items: names.map((name) => ({ name })), next };
   }
 
   async listFiles(after: string): Promise<Page<ListedFile>> {
-    const { entries, next } = await this.#page(
-      FILES_FOLDER,
-      after,
-      FILES_PER_PAGE,
-      FILE_ID_PATTERN,
-    );
+    const { names, next } = await this.#page(FILES_FOLDER, after, FILES_PER_PAGE, FILE_ID_PATTERN);
     const describe = async (id: string): Promise<ListedFile> => {
       const first = await this.#page(shardsFolder(id), '', 1, SHARD_NAME_PATTERN);
-      return { id, hasShards: first.entries.length > 0 };
+      return { id, hasShards: first.names.length > 0 };
     };
     const inTurn = pLimit(8);
-    return { items: await Promise.all(entries.map(({ name }) => inTurn(describe, name))), next };
+    return { items: await Promise.all(names.map((name) => inTurn(describe, name))), next };
   }
 
   /** Passes over whatever else somebody has put in the folder. */
   async #page(folder: string, after: string, limit: number, ours: RegExp): Promise<Listing> {
     for (;;) {
-      const { entries: all, next } = await this.#backend.list(folder, after, limit);
-      const entries = all.filter(({ name }) => ours.test(name));
-      if (next === undefined) return { entries };
-      if (entries.length > 0) return { entries, next: entries.at(-1)!.name };
+      const { names: all, next } = await this.#backend.list(folder, after, limit);
+      const names = all.filter((name) => ours.test(name));
+      if (next === undefined) return { names };
+      if (names.length > 0) return { names, next: names.at(-1) };
       after = next;
     }
   }

@@ -22,15 +22,13 @@ export async function drawBls(visits: Visit[], signal: AbortSignal): Promise<Dra
   for (const { file, challenges } of visits) {
     const key = await publicKeyOf(file, signal);
     if (!key) continue;
-    const sample = await openSampler(file.versions, signal);
+    const sampler = await openSampler(file.versions, signal);
     for (const [peer, count] of challenges) {
       const wanted = (shard: ShardRef): boolean =>
         file.holderOf(shard) === peer && sectorsPerPiece(shard.size) <= sectorsIn(key);
+      const draw = sampler(wanted, pieceCount);
       for (let i = 0; i < count; i++) {
-        const samples = (await sample(wanted, pieceCount)).map(({ shard, index }) => ({
-          shard,
-          index,
-        }));
+        const samples = (await draw()).map(({ shard, index }) => ({ shard, index }));
         if (samples.length === 0) break;
         draws.push({ peer, file: file.id, samples });
       }

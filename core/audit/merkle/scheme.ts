@@ -9,10 +9,11 @@ export const merkle: Scheme = {
   async challenge(visits, signal) {
     const drawn: Challenge[] = [];
     for (const { file, challenges } of visits) {
-      const sample = await openSampler([...file.annexes, ...file.versions], signal);
+      const sampler = await openSampler([...file.annexes, ...file.versions], signal);
       for (const [peer, count] of challenges) {
+        const draw = sampler((shard) => file.holderOf(shard) === peer, leafCount);
         for (let i = 0; i < count; i++) {
-          const samples = await sample((shard) => file.holderOf(shard) === peer, leafCount);
+          const samples = await draw();
           if (samples.length === 0) break;
           drawn.push(challengeLeaves(peer, file.id, samples));
         }

@@ -36,10 +36,10 @@ export function parityNotice(code: {
 async function withoutTokens(visit: Visit, signal: AbortSignal): Promise<Challenge[]> {
   const redundant = visit.file.versions.filter(({ code }) => code.parityShards > 0);
   if (redundant.length === 0) return [];
-  const sample = await openSampler(redundant, signal);
+  const draw = (await openSampler(redundant, signal))(() => true, leafCount);
   const drawn: Challenge[] = [];
   while (drawn.length < Math.max(...visit.challenges.values())) {
-    drawn.push(challengeCodewords(visit.file, await sample(() => true, leafCount)));
+    drawn.push(challengeCodewords(visit.file, await draw()));
   }
   return drawn.filter(({ requests }) => requests.length > 0);
 }

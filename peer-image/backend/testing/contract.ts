@@ -93,20 +93,17 @@ export function backendContract(
       await backend.write(`objects/${name}`, text('xy'));
       for (const inner of ['a', 'z/z']) await backend.write(`folders/${name}/${inner}`, text('xy'));
     }
-    for (const [folder, size] of Object.entries({ objects: 2, folders: 0 })) {
-      const entries = [];
+    for (const folder of ['objects', 'folders']) {
+      const listed = [];
       for (let after: string | undefined = ''; after !== undefined;) {
         const page = await backend.list(folder, after, 2);
-        assert.ok(page.entries.length <= 2);
-        entries.push(...page.entries);
+        assert.ok(page.names.length <= 2);
+        listed.push(...page.names);
         after = page.next;
       }
-      assert.equal(
-        entries,
-        names.map((name) => ({ name, size })),
-      );
+      assert.equal(listed, names);
     }
-    assert.equal((await backend.list('nothing', '', 2)).entries, []);
+    assert.equal((await backend.list('nothing', '', 2)).names, []);
   });
 
   it('carries a peer through the life of a file', async (backend, context) => {
@@ -121,7 +118,7 @@ export function backendContract(
       assert.ok(await client.checkShard(file, name, fence));
       if (bytes.length) assert.ok(await spotCheck(auditorClient, file, name, bytes.length));
     }
-    const listed = shards.map(({ name, bytes }) => ({ name, size: bytes.length }));
+    const listed = shards.map(({ name }) => ({ name }));
     assert.equal(
       await all(client.listShards(file)),
       listed.sort((a, b) => (a.name < b.name ? -1 : 1)),
