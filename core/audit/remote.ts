@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { PeerClient } from '../peer/client.js';
+import { release } from '../release.js';
 import { leafCount, shardName } from '../shard/merkle.js';
 import { Line, type Answer } from './line.js';
 import { askLeaves, verifyLeaves } from './merkle/proof.js';
@@ -62,7 +63,9 @@ export class Remote {
     const answer = await this.#line.ask(async (signal) => {
       const bytes = Buffer.allocUnsafe(shard.size);
       await this.client.getShard(file, shard.name, bytes, { signal });
-      return shardName(bytes);
+      const name = shardName(bytes);
+      release(bytes);
+      return name;
     }, tries);
     const judgement = judge(answer, (name) => name === shard.name);
     return judgement.verdict === 'Passed' ? this.spotCheck(file, shard, tries) : judgement;

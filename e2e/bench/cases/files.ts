@@ -1,4 +1,5 @@
-// --files small files on a real API server: storing them, one audit period, and a join.
+// Small files on a real API server, a tenth of --files and then all: storing them, one audit
+// period, and a join.
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -17,18 +18,28 @@ import { StoragePeer } from '../../../crds/storage-peer.js';
 import { StoredFile } from '../../../crds/stored-file.js';
 import { bundle, WORKER } from '../../../scripts/bundle.js';
 import { startControlPlane, type ControlPlane } from '../api-server.js';
-import type { Bench } from '../bench.js';
-import { metric, peakMemory, timed, type Groups } from '../meter.js';
-import { MIB, round, target } from '../report.js';
+import { Bench } from '../bench.js';
+import { metric, peakMemory, sum, timed, type Groups } from '../meter.js';
+import { growth, MIB, round, target } from '../report.js';
 import { PEERS } from '../store.js';
 
 /** The audit period is this long for each file, so that every size is audited at one rate. */
 const PERIOD_MS_PER_FILE = 20;
 const ROLES = ['controllers', 'gateway', 'auditor'];
+const AT_REST = 'at rest';
 const DEFAULT = { name: 'default' };
 
-export async function measure(bench: Bench): Promise<void> {
-  const { files: count } = bench.options;
+/** What a file costs, by the name of the measure. */
+type Costs = Record<string, number>;
+
+export async function measure({ options }: Bench): Promise<void> {
+  const [few, many]: Costs[] = [{}, {}];
+  await Bench.with(options, (bench) => measureWith(bench, Math.ceil(options.files / 10), few));
+  await Bench.with(options, (bench) => measureWith(bench, options.files, many));
+  for (const name of Object.keys(many)) growth(name, few[name], many[name]);
+}
+
+async function measureWith(bench: Bench, count: number, costs: Costs): Promise<void> {
   const plane = await startControlPlane(bench);
   const { client } = plane;
   const stop = new AbortController();
@@ -64,6 +75,10 @@ export async function measure(bench: Bench): Promise<void> {
       .filter(([, s]) => s > 0)
       .map(([group, s]) => `${group} ${each(1000 * s)}`);
     const [writes, reads] = (await requests(plane)).map((after, i) => each(after - before[i]!));
+    if (name !== AT_REST) {
+      costs[`${name}: CPU`] = sum(Object.values(cpu)) / count;
+      costs[`${name}: API calls`] = writes + reads;
+    }
     console.log(
       `${name}: ${round(seconds)} s. Per file: ${writes} API writes, ${reads} reads; ` +
         `CPU ms: ${used.join(', ')}. Peak MiB: ${ROLES.map((r) => `${r} ${peak(r)}`).join(', ')}`,
@@ -79,11 +94,12 @@ export async function measure(bench: Bench): Promise<void> {
       );
       await everyOne(files, isReady);
     });
+    costs['time to Ready'] = seconds / count;
     console.log(`all Ready: ${round(seconds)} s`);
     await everyOne(records, (record) => !needsFirstAudit(record));
     await everyOne(files, ({ status }) => status?.audit);
   });
-  await stage('at rest', () => sleep(20_000));
+  await stage(AT_REST, () => sleep(20_000));
   await stage('an audit period', async () => {
     await setPeriod(`${Math.ceil((count * PERIOD_MS_PER_FILE) / 1000)}s`);
     await sleep(count * PERIOD_MS_PER_FILE);

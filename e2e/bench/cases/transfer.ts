@@ -12,28 +12,30 @@ import { BenchStore, PEERS, SETTLE } from '../store.js';
 export async function measure(bench: Bench): Promise<void> {
   const restic = new Restic(bench);
   console.log(await restic.version());
-  const input = await bench.input(4);
+  const names = Array.from({ length: bench.options.runs }, (_, run) => `file-${run}`);
+  const input = await bench.input(2.5 + 1.5 * names.length);
   const store = await BenchStore.start(bench);
   const timings = new Timings();
   let stored = 0;
 
-  for (let run = 0; run < bench.options.runs; run++) {
-    const name = `file-${run}`;
+  for (const name of names) {
     timings.add('restic backup', await restic.backup(input));
     const before = bytesUnder(join(store.local.dir, 'peers'));
     timings.add('put', await store.put(name, input));
     stored = bytesUnder(join(store.local.dir, 'peers')) - before;
     timings.add('restic restore', await restic.restore());
     timings.add('get', await store.get(name, input));
-    timings.add('refill a peer', await refill(store, name));
-    await store.purge(name);
   }
+  // Not sooner: ext4 without a journal is slow to make files for minutes after some were deleted.
+  const kept = names.pop()!;
+  for (const name of names) await store.purge(name);
+  for (let run = 0; run < bench.options.runs; run++)
+    timings.add('refill a peer', await refill(store, kept));
   // Last, because the two peers come back as new processes.
-  await store.put('degraded', input);
   const gone = PEERS.slice(0, 2);
   for (const peer of gone) await store.local.stopPeer(peer);
   for (let run = 0; run < bench.options.runs; run++)
-    timings.add('get, two peers gone', await store.get('degraded', input, gone));
+    timings.add('get, two peers gone', await store.get(kept, input, gone));
   timings.print();
 
   const speed = (name: string, other: string, atLeast: number, aim: number): void =>
