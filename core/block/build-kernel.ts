@@ -4,7 +4,8 @@ import loadWabt from 'wabt';
 
 export async function buildKernel(): Promise<void> {
   const source = await readFile(new URL('kernel.wat', import.meta.url), 'utf8');
-  const module = (await loadWabt()).parseWat('kernel.wat', source, { simd: true, threads: true });
+  const features = { simd: true, relaxed_simd: true, threads: true };
+  const module = (await loadWabt()).parseWat('kernel.wat', source, features);
   const base64 = Buffer.from(module.toBinary({}).buffer).toString('base64');
   await writeFile(
     new URL('kernel.generated.ts', import.meta.url),

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { copyBytes, createArena, scratchAddress } from './arena.js';
 import { multiply, type Matrix } from './field.js';
 import { KERNEL_BASE64 } from './kernel.generated.js';
@@ -38,8 +39,7 @@ export class Kernel {
     readonly memory: WebAssembly.Memory,
     thread: number,
   ) {
-    const module = new WebAssembly.Module(Buffer.from(KERNEL_BASE64, 'base64'));
-    this.#exports = new WebAssembly.Instance(module, { arena: { memory } }).exports as Exports;
+    this.#exports = new WebAssembly.Instance(compile(), { arena: { memory } }).exports as Exports;
     this.#bytes = Buffer.from(memory.buffer);
     this.#scratch = scratchAddress(thread);
   }
@@ -85,6 +85,13 @@ export class Kernel {
     copyBytes(gear, this.#bytes, 0);
     return this.#exports.findCut(from, to, spacing) || undefined;
   }
+}
+
+function compile(): WebAssembly.Module {
+  const code = Buffer.from(KERNEL_BASE64, 'base64');
+  // Node 20 has relaxed SIMD behind a flag, which later ones do not know.
+  if (!WebAssembly.validate(code)) setFlagsFromString('--experimental-wasm-relaxed-simd');
+  return new WebAssembly.Module(code);
 }
 
 let main: Kernel | undefined;

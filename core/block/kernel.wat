@@ -5,7 +5,8 @@
   ;; Two sums over GF(2^8) of coefficient * input, for $length bytes (a multiple of 64), written to
   ;; $outA and $outB, which may be inputs. A term is 80 bytes: for each sum, the coefficient's products
   ;; with the 16 low and the 16 high nibbles; then the address of the input, read from $offset on.
-  ;; A swizzle looks up sixteen bytes at once.
+  ;; A swizzle looks up sixteen bytes at once. The relaxed one skips a bounds check, and gives the
+  ;; same result on every processor for indices below 16.
   (func (export "combine")
     (param $terms i32) (param $termsEnd i32) (param $offset i32) (param $length i32)
     (param $outA i32) (param $outB i32)
@@ -30,21 +31,21 @@
         (local.set $low (v128.and (local.get $x) (local.get $nibble)))
         (local.set $high (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble)))
         (local.set $a0 (v128.xor (local.get $a0) (v128.xor
-          (i8x16.swizzle (local.get $aLow) (local.get $low))
-          (i8x16.swizzle (local.get $aHigh) (local.get $high)))))
+          (i8x16.relaxed_swizzle (local.get $aLow) (local.get $low))
+          (i8x16.relaxed_swizzle (local.get $aHigh) (local.get $high)))))
         (local.set $b0 (v128.xor (local.get $b0) (v128.xor
-          (i8x16.swizzle (local.get $bLow) (local.get $low))
-          (i8x16.swizzle (local.get $bHigh) (local.get $high)))))
+          (i8x16.relaxed_swizzle (local.get $bLow) (local.get $low))
+          (i8x16.relaxed_swizzle (local.get $bHigh) (local.get $high)))))
 
         (local.set $x (v128.load offset=16 (local.get $in)))
         (local.set $low (v128.and (local.get $x) (local.get $nibble)))
         (local.set $high (v128.and (i16x8.shr_u (local.get $x) (i32.const 4)) (local.get $nibble)))
         (local.set $a1 (v128.xor (local.get $a1) (v128.xor
-          (i8x16.swizzle (local.get $aLow) (local.get $low))
-          (i8x16.swizzle (local.get $aHigh) (local.get $high)))))
+          (i8x16.relaxed_swizzle (local.get $aLow) (local.get $low))
+          (i8x16.relaxed_swizzle (local.get $aHigh) (local.get $high)))))
         (local.set $b1 (v128.xor (local.get $b1) (v128.xor
-          (i8x16.swizzle (local.get $bLow) (local.get $low))
-          (i8x16.swizzle (local.get $bHigh) (local.get $high)))))
+          (i8x16.relaxed_swizzle (local.get $bLow) (local.get $low))
+          (i8x16.relaxed_swizzle (local.get $bHigh) (local.get $high)))))
 
         (local.set $term (i32.add (local.get $term) (i32.const 80)))
         (br_if $sum (i32.lt_u (local.get $term) (local.get $termsEnd))))

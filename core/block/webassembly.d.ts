@@ -4,6 +4,7 @@ declare namespace WebAssembly {
     constructor(limits: { initial: number; maximum: number; shared?: true });
     readonly buffer: SharedArrayBuffer;
   }
+  function validate(bytes: Uint8Array): boolean;
   class Module {
     constructor(bytes: Uint8Array);
   }

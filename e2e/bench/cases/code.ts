@@ -14,6 +14,8 @@ import { MIB, round, target } from '../report.js';
 
 const ZFEC = 'zfec==1.6.0.0';
 const BLOCKS = 64;
+/** Ours goes over the blocks this often, so that both are timed for about as long. */
+const PASSES = 10;
 
 /** Both give the CPU seconds for BLOCKS blocks of 4 MiB: to encode, and to decode without two of four. */
 const THEIRS = `
@@ -41,9 +43,9 @@ function ours(): { encode: number; decode: number } {
     const start = process.cpuUsage();
     work();
     const { user, system } = process.cpuUsage(start);
-    seconds[step] += (user + system) / 1e6;
+    seconds[step] += (user + system) / 1e6 / PASSES;
   };
-  for (let block = 0; block < BLOCKS; block++) {
+  for (let block = 0; block < BLOCKS * PASSES; block++) {
     time('encode', () => encode(kernel, layout, [4, 5]));
     kernel.view(places[4]!, 2 * MIB).copy(kernel.view(places[0]!, 2 * MIB));
     time('decode', () => decode(kernel, layout, [4, 5, 2, 3]));
