@@ -78,7 +78,7 @@ auditors:
   # For the auditor pods of every policy.
   pod:
     resources:
-      requests: { cpu: 50m, memory: 192Mi }
+      requests: { cpu: 50m, memory: 256Mi }
       limits: { memory: 512Mi }
     nodeSelector: {}
     tolerations: []
@@ -100,8 +100,8 @@ controllers:
   extraVolumeMounts: []
   pod:
     resources:
-      requests: { cpu: 50m, memory: 192Mi }
-      limits: { memory: 512Mi }
+      requests: { cpu: 50m, memory: 384Mi }
+      limits: { memory: 1Gi }
     nodeSelector: {}
     tolerations: []
     affinity: {}
