@@ -40,8 +40,6 @@ export class Placer {
   readonly failures = new Map<string, unknown>();
   /** Set if the old placement must stand: a moved shard did not arrive, or a block was unreadable. */
   obstacle: unknown;
-  /** Whether any shard has another holder than before. */
-  moved = false;
   readonly #options: PlaceOptions;
   readonly #rewritten = new Set<string>();
 
@@ -125,7 +123,6 @@ export class Placer {
     return row.flatMap((holder, column) => {
       this.holders.add(holder.name);
       const moved = settled[column]?.store !== holder.store;
-      this.moved ||= moved;
       const suspect =
         from.absent.includes(holder.name) || damage.some(({ peer }) => peer === holder.name);
       return moved || suspect ? [{ column, shard: shardAt(entry, column), holder, moved }] : [];

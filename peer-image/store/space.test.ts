@@ -53,6 +53,22 @@ test('on a volume that others have filled', async (context) => {
   assert.ok((await client.info()).full);
 });
 
+test('on a volume that its own writes fill between two looks at it', async (context) => {
+  const backend = await DirectoryBackend.open(context.tempDir());
+  // Of which 5% of the whole are kept free.
+  backend.volume = async () => ({
+    totalBytes: 1e8,
+    freeBytes: 6e6 - (await backend.countBytes()),
+  });
+  const { client } = await startTestPeer(context, 'peer-1', { backend });
+  const fill = async () => {
+    for (const { name, bytes } of Array.from({ length: 12 }, () => newShard(SIZE)))
+      await client.putShard(file, name, bytes, { fence: 1 });
+  };
+  await rejects(fill(), /^Full/);
+  assert.ok((await backend.countBytes()) <= 1e6);
+});
+
 test('under a quota that it cannot see, used to the last byte', async (context) => {
   const real = await DirectoryBackend.open(context.tempDir());
   let quota = Infinity;

@@ -1,5 +1,5 @@
 import { hasReason, RingvaultError } from '../../../core/errors.js';
-import { treesOf, type Head, type Placement } from '../../../core/file/head.js';
+import { treesOf, type Head } from '../../../core/file/head.js';
 import { healthOf } from '../../../core/file/health.js';
 import { isPlacedAt } from '../../../core/file/layout.js';
 import { Placer } from '../../../core/file/place.js';
@@ -63,7 +63,8 @@ async function placeAndCommit(
       await session.commit((now) => {
         head = now;
         if (unplaced(now).length) throw new RingvaultError('Outrun', 'the file has new content');
-        if (mayLeaveCopies(now.placement, epoch, placer.moved)) session.abandon();
+        // Even if nothing moved: a sweep since the epoch began will have kept every spare copy.
+        if (!isPlacedAt(now.placement, epoch)) session.abandon();
         const absent = [...placer.failures.keys()].sort();
         now.placement = { epochs: [epoch], holders: [...placer.holders].sort(), absent };
       });
@@ -72,13 +73,6 @@ async function placeAndCommit(
       if (!hasReason(error, 'Outrun')) throw error;
     }
   }
-}
-
-/** In a large ring most small files stay where they are, and so need no sweep of every peer. */
-function mayLeaveCopies(from: Placement, epoch: number, moved: boolean): boolean {
-  if (isPlacedAt(from, epoch)) return false;
-  // A move to an epoch in between may have been begun.
-  return moved || from.epochs.some((each) => each < epoch - 1);
 }
 
 async function noteRepairs(
