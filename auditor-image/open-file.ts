@@ -2,7 +2,7 @@ import type { AuditedFile, OpenTree } from '../core/audit/scheme.js';
 import { widthOf } from '../core/block/stripe.js';
 import { RingvaultError } from '../core/errors.js';
 import type { Annex, Tree } from '../core/file/head.js';
-import { accountableHolders, UNKNOWN_EPOCH } from '../core/file/layout.js';
+import { accountableHolder, UNKNOWN_EPOCH } from '../core/file/layout.js';
 import { ringReader } from '../core/file/reader.js';
 import { codeOf } from '../core/keys/auditor-credentials.js';
 import { updateStatus } from '../crds/client/update.js';
@@ -45,9 +45,8 @@ export function openFile(context: Context, record: FileRecord): OpenFile {
       challenges: annex.challenges,
       used: record.status?.cursors?.[annex.name] ?? 0,
     })),
-    holderOf({ stripe, width, column }) {
-      const entry = { ...versions[0]!.root, shards: [stripe] };
-      const holder = accountableHolders(placement, layouts, entry, width)[column];
+    holderOf(shard) {
+      const holder = accountableHolder(placement, layouts, shard);
       // A peer that has come back empty is repaired, not blamed.
       const peer = holder && context.peers.get(holder);
       return peer && peer.status?.storeId === holder.store ? holder.name : undefined;

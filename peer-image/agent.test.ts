@@ -11,7 +11,7 @@ import { MAX_SHARD_SIZE } from '../core/shard/merkle.js';
 import { rejects, suite, until } from '../core/testing/suite.js';
 import { unavailable } from './backend/backend.js';
 import { DirectoryBackend } from './backend/directory.js';
-import { headKey, shardsFolder, tagsKey } from './store/layout.js';
+import { headKey, shardKey, shardsFolder, tagsKey } from './store/layout.js';
 import { intercept } from './testing/intercept.js';
 import { all, flipBit, newFileId, newKey, newShard, startTestPeer } from './testing/peers.js';
 
@@ -118,6 +118,31 @@ test('an outage is never taken for absence', async (context) => {
   assert.match(metrics, 'operation="getShard",result="BackendUnavailable"} 1');
   assert.match(metrics, `ringvault_agent_received_bytes_total{peer="peer-1"}`);
   assert.not.match(metrics, 'ringvault_agent_used_bytes{');
+});
+
+test('a challenge closes every shard that it opens, whatever it finds', async (context) => {
+  const backend = await DirectoryBackend.open(context.tempDir());
+  const hold = backend.hold.bind(backend);
+  let [opened, closed, broken] = [0, 0, false];
+  backend.hold = async (key) => {
+    const held = await hold(key);
+    opened++;
+    return {
+      read: (offset, into) =>
+        broken ? Promise.reject(unavailable('EIO')) : held.read(offset, into),
+      close: () => (closed++, held.close()),
+    };
+  };
+  const { client } = await startTestPeer(context, 'peer-1', { backend });
+  const check = (size = bytes.length) => spotCheck(client, file, name, size);
+  await client.putShard(file, name, bytes, fence);
+  assert.ok(await check());
+  assert.not(await check(bytes.length + 1));
+  await backend.write(shardKey(file, name), [Buffer.from('no header')]);
+  assert.not(await check());
+  broken = true;
+  await rejects(check(), /EIO/);
+  assert.equal([opened, closed], [4, 4]);
 });
 
 test('uploads that stall delay no audit, and free their memory when cut', async (context) => {

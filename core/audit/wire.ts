@@ -6,6 +6,7 @@ import { MAX_SHARD_SIZE } from '../shard/merkle.js';
 
 const QUESTION_VERSION = 1;
 const PRESENT = 1;
+const versioned = z.object({ version: z.literal(QUESTION_VERSION) });
 
 export const hex = (bytes: number): z.ZodString =>
   z.string().regex(new RegExp(`^[0-9a-f]{${2 * bytes}}$`));
@@ -26,7 +27,7 @@ export function decodeQuestion<Question>(schema: z.ZodType<Question>, body: Uint
   } catch {
     throw new RingvaultError('Invalid', 'the challenge is not JSON');
   }
-  if (!z.object({ version: z.literal(QUESTION_VERSION) }).safeParse(json).success) {
+  if (!versioned.safeParse(json).success) {
     throw new RingvaultError(
       'Invalid',
       `the challenge is not in format ${QUESTION_VERSION}; upgrade the agent to the auditor's version`,
@@ -48,12 +49,15 @@ export async function withStored<Result>(
   { name, size }: { name: string; size: number },
   use: (stored: StoredShard) => Promise<Result>,
 ): Promise<Result | undefined> {
+  let stored: StoredShard | undefined;
   try {
-    const stored = await openShard(file, name);
+    stored = await openShard(file, name);
     return stored?.length === size ? await use(stored) : undefined;
   } catch (error) {
     if (hasReason(error, 'Missing', 'Damaged')) return undefined;
     throw error;
+  } finally {
+    await stored?.close?.();
   }
 }
 
@@ -67,13 +71,17 @@ export async function readExactly(
   return bytes;
 }
 
-/** One slot of an answer: a byte that says whether the peer had the shard, then `size` bytes. */
-export function encodeSlot(size: number, value: Uint8Array | undefined): Uint8Array {
-  const slot = new Uint8Array(1 + size);
-  if (value?.length !== size) return slot;
-  slot[0] = PRESENT;
-  slot.set(value, 1);
-  return slot;
+/**
+ * One slot for each size: a byte that says whether the peer had the shard, then that many bytes.
+ * A value comes in pieces, and is left out unless they add up to its size.
+ */
+export function encodeSlots(sizes: number[], values: (Uint8Array[] | undefined)[]): Uint8Array {
+  return Buffer.concat(
+    sizes.flatMap((size, i) => {
+      const fits = values[i]?.reduce((total, piece) => total + piece.length, 0) === size;
+      return fits ? [Uint8Array.of(PRESENT), ...values[i]!] : [new Uint8Array(1 + size)];
+    }),
+  );
 }
 
 export function answerSize(sizes: number[]): number {

@@ -1,5 +1,5 @@
 import { stripeHash, type Entry } from '../block/stripe.js';
-import { rowOf, type Member, type Table } from '../ring/table.js';
+import { cellOf, rowOf, type Member, type Table } from '../ring/table.js';
 import type { Placement } from './head.js';
 
 /** A member and its disk. A peer that comes back empty is another holder under the same name. */
@@ -29,32 +29,35 @@ export function holdersOf(
   return table && rowOf(table, stripeHash(entry)).map((name) => layout!.members.get(name)!);
 }
 
-/** For each column, the holder that every epoch of the placement agrees on, if they do. */
-export function settledHolders(
-  placement: Placement,
-  layouts: Layouts,
-  entry: Entry,
-  width: number,
-): (Holder | undefined)[] {
-  const [first, ...others] = placement.epochs.map((epoch) =>
-    holdersOf(layouts(epoch), entry, width),
-  );
-  return Array.from({ length: width }, (_, column) => {
-    const holder = first?.[column];
-    return others.every((row) => row?.[column]?.store === holder?.store) ? holder : undefined;
-  });
+/** Where one shard belongs: `stripe` is the hash that names the slot. */
+export interface Position {
+  stripe: string;
+  width: number;
+  column: number;
 }
 
-/** For each column, the peer that acknowledged the shard and is to blame if it is gone. */
-export function accountableHolders(
+/** The holder that every epoch of the placement agrees on, if they do. */
+export function settledHolder(
   placement: Placement,
   layouts: Layouts,
-  entry: Entry,
-  width: number,
-): (Holder | undefined)[] {
-  return settledHolders(placement, layouts, entry, width).map((holder) =>
-    holder && !placement.absent.includes(holder.name) ? holder : undefined,
-  );
+  { stripe, width, column }: Position,
+): Holder | undefined {
+  const holders = placement.epochs.map((epoch) => {
+    const layout = layouts(epoch);
+    const table = layout?.tables.get(width);
+    return table && layout!.members.get(cellOf(table, stripe, column));
+  });
+  return holders.every((holder) => holder?.store === holders[0]?.store) ? holders[0] : undefined;
+}
+
+/** The peer that acknowledged the shard and is to blame if it is gone. */
+export function accountableHolder(
+  placement: Placement,
+  layouts: Layouts,
+  position: Position,
+): Holder | undefined {
+  const holder = settledHolder(placement, layouts, position);
+  return holder && !placement.absent.includes(holder.name) ? holder : undefined;
 }
 
 export function isPlacedAt({ epochs }: Placement, epoch: number): boolean {

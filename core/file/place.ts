@@ -1,10 +1,17 @@
 // Join, leave and repair are one thing: put every shard where the current table says.
-import { shardAt, widthOf, type Code, type Entry, type StripeReader } from '../block/stripe.js';
+import {
+  shardAt,
+  stripeHash,
+  widthOf,
+  type Code,
+  type Entry,
+  type StripeReader,
+} from '../block/stripe.js';
 import { spotCheck } from '../audit/merkle/spot-check.js';
 import { withShards } from '../content/shards.js';
 import { RingvaultError } from '../errors.js';
 import type { Placement, Tree } from './head.js';
-import { holdersOf, settledHolders, type Holder, type Layout, type Layouts } from './layout.js';
+import { holdersOf, settledHolder, type Holder, type Layout, type Layouts } from './layout.js';
 import { peerOf, type Peer, type Peers } from './peers.js';
 import { treeWalker } from './walk.js';
 
@@ -119,10 +126,10 @@ export class Placer {
         'TooFewPeers',
         `the ring has ${target.members.size} peers, and the file needs ${width}; add peers`,
       );
-    const settled = settledHolders(from, layouts, entry, width);
+    const stripe = stripeHash(entry);
     return row.flatMap((holder, column) => {
       this.holders.add(holder.name);
-      const moved = settled[column]?.store !== holder.store;
+      const moved = settledHolder(from, layouts, { stripe, width, column })?.store !== holder.store;
       const suspect =
         from.absent.includes(holder.name) || damage.some(({ peer }) => peer === holder.name);
       return moved || suspect ? [{ column, shard: shardAt(entry, column), holder, moved }] : [];

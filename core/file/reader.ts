@@ -1,13 +1,14 @@
 import {
   isCopied,
   shardAt,
+  stripeHash,
   type Entry,
   type ShardSource,
   type StripeReader,
 } from '../block/stripe.js';
 import { hasReason } from '../errors.js';
 import type { Placement } from './head.js';
-import { accountableHolders, holdersOf, type Holder, type Layouts } from './layout.js';
+import { accountableHolder, holdersOf, type Holder, type Layouts } from './layout.js';
 import { peerOf, type Peer, type Peers } from './peers.js';
 
 export interface ReaderOptions {
@@ -37,7 +38,8 @@ export function ringReader(options: ReaderOptions): StripeReader {
   function source(entry: Entry, column: number, peer: Peer): ShardSource {
     const shard = shardAt(entry, column);
     const reportDamage = (): void => {
-      const accountable = accountableHolders(placement, layouts, entry, width)[column];
+      const position = { stripe: stripeHash(entry), width, column };
+      const accountable = accountableHolder(placement, layouts, position);
       if (accountable?.store === peer.store) options.onDamage?.(peer.name, shard);
     };
     const read = (into: Uint8Array, signal: AbortSignal): Promise<void> =>

@@ -119,7 +119,8 @@ function attempt(endpoint: Endpoint, call: Call, remainingMs: number): Promise<R
       if (phase === 'settled') return;
       phase = 'receiving';
       const status = response.statusCode!;
-      const sink = new Sink(status < 300 ? call.reply : MAX_REFUSAL_SIZE);
+      const announced = Number(response.headers['content-length'] ?? 0);
+      const sink = new Sink(status < 300 ? call.reply : MAX_REFUSAL_SIZE, announced);
       response.on('data', (chunk: Buffer) => {
         if (phase === 'settled') return;
         if (sink.add(chunk)) release(chunk);
@@ -146,9 +147,10 @@ class Sink {
   #buffer: Uint8Array;
   #length = 0;
 
-  constructor(target: number | Uint8Array) {
+  constructor(target: number | Uint8Array, announced: number) {
     this.limit = typeof target === 'number' ? target : target.length;
-    this.#buffer = typeof target === 'number' ? Buffer.alloc(0) : target;
+    this.#buffer =
+      typeof target === 'number' ? Buffer.allocUnsafe(Math.min(announced, target)) : target;
   }
 
   /** False if the chunk does not fit. */

@@ -3,7 +3,7 @@ import * as assert from 'uvu/assert';
 import { suite } from '../testing/suite.js';
 import { buildTable } from './build.js';
 import { movesBetween } from './moves.js';
-import { doubledTo, rowAt, rowOf } from './table.js';
+import { cellOf, doubledTo, rowAt, rowOf } from './table.js';
 import { checkTable, histories, play } from './testing/histories.js';
 import { equalMembers, members } from './testing/members.js';
 import { isCheapest, rowsOf, zoneLimits } from './testing/optimum.js';
@@ -92,6 +92,7 @@ test('doubles as shares get small, which moves nothing, and never halves', () =>
 test("finds a row by the hash's first bits", () => {
   const table = buildTable(equalMembers(9), 4);
   assert.equal(rowOf(table, 'abcd'.padEnd(64, '0')), rowAt(table, 0b1010_1011_11));
+  rowOf(table, 'abcd').forEach((peer, column) => assert.is(cellOf(table, 'abcd', column), peer));
   for (const bad of ['', 'abc', '12g4', '-123'])
     assert.throws(() => rowOf(table, bad), /hex digits/);
 });

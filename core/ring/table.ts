@@ -26,10 +26,19 @@ export interface Table {
 
 /** The holders of the block with this hash; column i holds shard i. */
 export function rowOf(table: Table, hashHex: string): string[] {
+  return rowAt(table, slotOf(table, hashHex));
+}
+
+/** One column of `rowOf`. */
+export function cellOf(table: Table, hashHex: string, column: number): string {
+  return table.peers[table.cells[slotOf(table, hashHex) * table.width + column]!]!;
+}
+
+function slotOf({ bits }: Table, hashHex: string): number {
   if (!/^[0-9a-f]{4}/i.test(hashHex)) {
     throw new RingvaultError('Invalid', 'a hash must start with at least four hex digits');
   }
-  return rowAt(table, parseInt(hashHex.slice(0, 4), 16) >> (16 - table.bits));
+  return parseInt(hashHex.slice(0, 4), 16) >> (16 - bits);
 }
 
 export function rowAt({ width, peers, cells }: Table, slot: number): string[] {

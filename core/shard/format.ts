@@ -19,6 +19,7 @@ export interface StoredShard {
   leafHashes(): Promise<Uint8Array>;
   /** A range of the tags stored beside the shard, or undefined if it has none. */
   readTags(offset: number, length: number): Promise<Uint8Array | undefined>;
+  close?(): Promise<void>;
 }
 
 /** Where the shard's own bytes lie in a buffer of its `storedSize`. */

@@ -5,7 +5,7 @@ import { TOKEN_TABLES } from '../../core/audit/parity-token/scheme.js';
 import type { OpenTree } from '../../core/audit/scheme.js';
 import { prepareTables } from '../../core/audit/tables/prepare.js';
 import type { Tree } from '../../core/file/head.js';
-import { accountableHolders } from '../../core/file/layout.js';
+import { accountableHolder } from '../../core/file/layout.js';
 import type { MasterKey } from '../../core/keys/master-key.js';
 import { PeerError } from '../../core/peer/errors.js';
 import type { PeerClient } from '../../core/peer/client.js';
@@ -66,10 +66,7 @@ function openForPreparing(vault: Vault, record: FileRecord): PreparedFile {
       const { name: id, scheme, challenges } = annex;
       return { ...open(annex), id, scheme, challenges, used: usedOf(annex, record) };
     }),
-    holderOf({ stripe, width, column }) {
-      const entry = { ...head.versions[0]!.root, shards: [stripe] };
-      return accountableHolders(head.placement, vault.layouts, entry, width)[column]?.name;
-    },
+    holderOf: (shard) => accountableHolder(head.placement, vault.layouts, shard)?.name,
   };
 }
 

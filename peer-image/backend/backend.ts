@@ -7,6 +7,8 @@ import { RingvaultError } from '../../core/errors.js';
 export interface Backend {
   /** Reads from `offset` until `into` is full or the object ends. Undefined if there is none. */
   read(key: string, offset: number, into: Uint8Array): Promise<Uint8Array | undefined>;
+  /** For several small reads of one object, which then share the cost of finding it. */
+  hold(key: string): Promise<HeldObject>;
   /** Replaces the object as a whole or not at all, and resolves once that is durable. */
   write(key: string, pieces: Uint8Array[]): Promise<void>;
   /** Like `write`, but leaves an existing object alone, also in a race. */
@@ -19,6 +21,13 @@ export interface Backend {
   countBytes(): Promise<number>;
   /** The volume underneath, if the backend can see it. */
   volume?(): Promise<Volume>;
+}
+
+export interface HeldObject {
+  /** As the backend's `read`. */
+  read(offset: number, into: Uint8Array): Promise<Uint8Array | undefined>;
+  /** Waits for the reads that have begun. */
+  close(): Promise<void>;
 }
 
 export interface Volume {

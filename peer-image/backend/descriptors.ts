@@ -3,7 +3,7 @@
 // wait for the disk go to a thread; what concerns a file that was just used is done at once.
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
-import { sizeOf, storeFull } from './backend.js';
+import { sizeOf, storeFull, type HeldObject } from './backend.js';
 import { readDirect, writeDirect } from './direct.js';
 
 const open = promisify(fs.open);
@@ -21,20 +21,26 @@ export async function readInto(
   return withFile(await open(path, 'r'), async (file) => {
     const stats = fs.fstatSync(file);
     const wanted = into.subarray(0, Math.max(0, stats.size - offset));
-    let length = offset === 0 ? await readDirect(path, stats, into) : 0;
-    while (length < wanted.length) {
-      const { bytesRead } = await read(
-        file,
-        wanted,
-        length,
-        wanted.length - length,
-        offset + length,
-      );
-      if (bytesRead === 0) break;
-      length += bytesRead;
-    }
-    return into.subarray(0, length);
+    const done = offset === 0 ? await readDirect(path, stats, into) : 0;
+    return into.subarray(0, await fill(file, offset, wanted, done));
   });
+}
+
+export async function holdFile(path: string): Promise<HeldObject> {
+  const file = await open(path, 'r');
+  const reads: Promise<number>[] = [];
+  return {
+    async read(offset, into) {
+      const length = fill(file, offset, into);
+      reads.push(length);
+      return into.subarray(0, await length);
+    },
+    async close() {
+      // A read that is still queued would go to whatever file next gets this descriptor.
+      await Promise.allSettled(reads);
+      fs.closeSync(file);
+    },
+  };
 }
 
 export async function writeSynced(path: string, pieces: Uint8Array[]): Promise<void> {
@@ -50,6 +56,16 @@ export async function writeSynced(path: string, pieces: Uint8Array[]): Promise<v
 
 export async function syncFolder(path: string): Promise<void> {
   return withFile(fs.openSync(path, 'r'), sync);
+}
+
+/** Goes on after the first `done` bytes, and returns how many there are in the end. */
+async function fill(file: number, offset: number, into: Uint8Array, done = 0): Promise<number> {
+  while (done < into.length) {
+    const { bytesRead } = await read(file, into, done, into.length - done, offset + done);
+    if (bytesRead === 0) break;
+    done += bytesRead;
+  }
+  return done;
 }
 
 async function withFile<T>(file: number, use: (file: number) => Promise<T>): Promise<T> {

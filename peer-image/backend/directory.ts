@@ -4,8 +4,15 @@ import * as fs from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import pLimit from 'p-limit';
 import { messageOf } from '../../core/errors.js';
-import { storeFull, unavailable, type Backend, type Listing, type Volume } from './backend.js';
-import { readInto, syncFolder, writeSynced } from './descriptors.js';
+import {
+  storeFull,
+  unavailable,
+  type Backend,
+  type HeldObject,
+  type Listing,
+  type Volume,
+} from './backend.js';
+import { holdFile, readInto, syncFolder, writeSynced } from './descriptors.js';
 
 const TEMPORARY = 'tmp';
 const PARALLEL_CALLS = 8;
@@ -33,6 +40,14 @@ export class DirectoryBackend implements Backend {
 
   read(key: string, offset: number, into: Uint8Array): Promise<Uint8Array | undefined> {
     return translated(() => readInto(join(this.#root, key), offset, into).catch(ignore('ENOENT')));
+  }
+
+  async hold(key: string): Promise<HeldObject> {
+    const file = await translated(() => holdFile(join(this.#root, key)).catch(ignore('ENOENT')));
+    return {
+      read: (offset, into) => translated(async () => file?.read(offset, into)),
+      close: () => translated(async () => file?.close()),
+    };
   }
 
   write(key: string, pieces: Uint8Array[]): Promise<void> {

@@ -5,7 +5,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, S3Error } from 'minio';
 import { RingvaultError, messageOf } from '../../core/errors.js';
 import { consume } from '../garbage.js';
-import { sizeOf, storeFull, unavailable, type Backend, type Listing } from './backend.js';
+import {
+  sizeOf,
+  storeFull,
+  unavailable,
+  type Backend,
+  type HeldObject,
+  type Listing,
+} from './backend.js';
 import { StatusError, s3Transport } from './s3-transport.js';
 
 export interface S3Options {
@@ -75,6 +82,10 @@ export class S3Backend implements Backend {
         throw error;
       }
     });
+  }
+
+  async hold(key: string): Promise<HeldObject> {
+    return { read: (offset, into) => this.read(key, offset, into), close: async () => {} };
   }
 
   write(key: string, pieces: Uint8Array[]): Promise<void> {

@@ -74,13 +74,16 @@ export class Shards {
 
   async open(file: string, name: string): Promise<StoredShard | undefined> {
     if (!FILE_ID_PATTERN.test(file) || !SHARD_NAME_PATTERN.test(name)) return undefined;
-    const range = (key: string, start: number, end: number): Promise<Uint8Array | undefined> =>
-      this.#backend.read(key, start, Buffer.allocUnsafe(Math.max(0, end - start)));
+    const held = await this.#backend.hold(shardKey(file, name));
     const body = async (start: number, end: number): Promise<Uint8Array> =>
-      (await range(shardKey(file, name), HEADER_SIZE + start, HEADER_SIZE + end)) ??
-      Buffer.alloc(0);
+      (await held.read(HEADER_SIZE + start, roomFor(start, end))) ?? Buffer.alloc(0);
 
-    const length = lengthIn(await range(shardKey(file, name), 0, HEADER_SIZE));
+    let length: number | undefined;
+    try {
+      length = lengthIn(await held.read(0, roomFor(0, HEADER_SIZE)));
+    } finally {
+      if (length === undefined) await held.close();
+    }
     if (length === undefined) return undefined;
     return {
       length,
@@ -88,8 +91,10 @@ export class Shards {
       leafHashes: () => body(length, length + leafCount(length) * HASH_SIZE),
       readTags: (offset, size) => {
         const start = ENVELOPE_SIZE + offset;
-        return range(tagsKey(file, name), start, Math.min(start + size, TAGS_SCRATCH_SIZE));
+        const into = roomFor(start, Math.min(start + size, TAGS_SCRATCH_SIZE));
+        return this.#backend.read(tagsKey(file, name), start, into);
       },
+      close: () => held.close(),
     };
   }
 
@@ -138,6 +143,10 @@ export class Shards {
       after = next;
     }
   }
+}
+
+function roomFor(start: number, end: number): Uint8Array {
+  return Buffer.allocUnsafe(Math.max(0, end - start));
 }
 
 function lengthIn(stored: Uint8Array | undefined): number | undefined {

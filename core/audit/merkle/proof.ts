@@ -30,18 +30,17 @@ export function askLeaves(file: string, leaves: Leaf[]): { body: Uint8Array; max
 
 export const proveLeaves: wire.Prover = async (body, openShard) => {
   const { file, leaves } = wire.decodeQuestion(question, body);
-  const prove = async (leaf: Leaf): Promise<Uint8Array> => {
-    const proof = await wire.withStored(openShard, file, leaf, async (stored) => {
+  const prove = (leaf: Leaf): Promise<Uint8Array[] | undefined> =>
+    wire.withStored(openShard, file, leaf, async (stored) => {
       const [bytes, hashes] = await Promise.all([
         wire.readExactly(stored, leaf.index * LEAF_SIZE, leafLength(leaf.size, leaf.index)),
         stored.leafHashes(),
       ]);
-      return Buffer.concat([bytes, leafPath(hashes, leaf.index)]);
+      return [bytes, leafPath(hashes, leaf.index)];
     });
-    return wire.encodeSlot(proofSize(leaf), proof);
-  };
   const inTurn = pLimit(LEAVES_AT_ONCE);
-  return Buffer.concat(await Promise.all(leaves.map((leaf) => inTurn(prove, leaf))));
+  const proofs = await Promise.all(leaves.map((leaf) => inTurn(prove, leaf)));
+  return wire.encodeSlots(leaves.map(proofSize), proofs);
 };
 
 /** For each leaf, whether the answer proves it. */

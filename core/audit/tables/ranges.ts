@@ -67,7 +67,7 @@ export async function proveRanges(
 ): Promise<Uint8Array> {
   const { file, salt, shards } = wire.decodeQuestion(question, body);
   const start = digester(Buffer.from(salt, 'hex'));
-  const slots: Uint8Array[] = [];
+  const digests: (Uint8Array[] | undefined)[] = [];
   for (const shard of shards) {
     const value = await wire.withStored(openShard, file, shard, async (stored) => {
       const digest = start();
@@ -77,11 +77,14 @@ export async function proveRanges(
           digest.update(await wire.readExactly(stored, offset + done, size));
         }
       }
-      return digest.finish();
+      return [digest.finish()];
     });
-    slots.push(wire.encodeSlot(DIGEST_SIZE, value));
+    digests.push(value);
   }
-  return Buffer.concat(slots);
+  return wire.encodeSlots(
+    shards.map(() => DIGEST_SIZE),
+    digests,
+  );
 }
 
 /** The digest that the peer gave for each part, if any. */

@@ -31,6 +31,16 @@ export function backendContract(
     assert.is(await read(backend, 'a/b/c', 2, 0), '');
   });
 
+  it('reads a held object as any other, and lets its reads end before closing', async (backend) => {
+    await backend.write('held', text('0123456789'));
+    const [held, absent] = [await backend.hold('held'), await backend.hold('no/such/object')];
+    const reads = [3, 8, 10].map((offset) => held.read(offset, Buffer.alloc(4)));
+    await held.close();
+    assert.equal((await Promise.all(reads)).map(String), ['3456', '89', '']);
+    assert.is(await absent.read(0, Buffer.alloc(4)), undefined);
+    await absent.close();
+  });
+
   it('keeps large objects whole, wherever they end and wherever their bytes lie', (backend) =>
     new Arena(4 * MIB, 1).borrow(4 * MIB, async (memory) => {
       for (const start of [0, 1]) {
