@@ -54,7 +54,7 @@ export function deleteRoutes(gateway: Gateway): Router {
           if (now.versions.some(({ id }) => !asked.has(id))) {
             throw new RingvaultError(
               'Conflict',
-              'the file was written to meanwhile, so it was not purged',
+              'the file was deleted but not purged, since it was written to meanwhile; purge it again if the new content should go too',
             );
           }
           deleteVersions(now, 0);
