@@ -1,7 +1,7 @@
 // Bundles the command and the library into dist/, and each image's programs into dist/images/.
 import { execFileSync } from 'node:child_process';
 import { rm } from 'node:fs/promises';
-import { bundle, WORKER } from './bundle.js';
+import { bundle, WORKERS } from './bundle.js';
 
 const KERNELS = ['core/block/build-kernel.ts', 'core/audit/bls/build-kernel.ts'];
 const BUNDLES: Record<string, Record<string, string>> = {
@@ -9,11 +9,11 @@ const BUNDLES: Record<string, Record<string, string>> = {
     ringvault: 'cli/main.ts',
     library: 'cli/library.ts',
     peer: 'peer-image/main.ts',
-    ...WORKER,
+    ...WORKERS,
   },
-  'dist/images/operator': { main: 'operator/main.ts', ...WORKER },
+  'dist/images/operator': { main: 'operator/main.ts', ...WORKERS },
   'dist/images/peer': { main: 'peer-image/main.ts' },
-  'dist/images/auditor': { main: 'auditor-image/main.ts', ...WORKER },
+  'dist/images/auditor': { main: 'auditor-image/main.ts', ...WORKERS },
 };
 
 await rm('dist', { recursive: true, force: true });

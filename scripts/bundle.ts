@@ -1,8 +1,11 @@
 import { writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
-/** Goes beside every program that reads or writes content. */
-export const WORKER = { 'block-worker': 'core/block/worker.ts' };
+/** These go beside every program that reads or writes content. */
+export const WORKERS = {
+  'block-worker': 'core/block/worker.ts',
+  'tag-worker': 'core/audit/bls/worker.ts',
+};
 
 // CommonJS dependencies expect these, and an ES module has none of them.
 const BANNER = `import { createRequire as __createRequire } from 'node:module';

@@ -102,7 +102,7 @@ async function tag(vault: Vault, session: Session, file: PreparedFile): Promise<
 const taggers = new Map<string, Tagger>();
 
 async function taggerOf(key: MasterKey): Promise<Tagger> {
-  const { Tagger } = await import('../../core/audit/bls/tagger.js');
-  if (!taggers.has(key.vaultId)) taggers.set(key.vaultId, new Tagger(key.derive('bls')));
+  const { ThreadedTagger } = await import('../../core/audit/bls/threaded-tagger.js');
+  if (!taggers.has(key.vaultId)) taggers.set(key.vaultId, new ThreadedTagger(key.derive('bls')));
   return taggers.get(key.vaultId)!;
 }

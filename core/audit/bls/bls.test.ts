@@ -10,6 +10,7 @@ import { drawBls, poolBls } from './scheme.js';
 import { FACTOR_SIZE, SectorSums, innerProduct } from './sectors.js';
 import { Tagger } from './tagger.js';
 import { decodeTags, encodeTags } from './tags.js';
+import { ThreadedTagger } from './threaded-tagger.js';
 
 const test = suite('BLS');
 const CODE = { dataShards: 2, parityShards: 1 };
@@ -30,6 +31,20 @@ function watching(files) {
   };
   return { log, answer, proofs: () => log.filter((each) => each.answer.length > 1) };
 }
+
+test('worker threads give the same tags, each under its own secret', async () => {
+  const secrets = ['one', 'other'].map((seed) => seededBytes(32, seed));
+  const shards = [300_000, 65_536, 100, 70_001].map((size) => seededBytes(size));
+  const tagsBy = (Kind) =>
+    Promise.all(
+      secrets
+        .map((secret) => new Kind(secret))
+        .flatMap((tagger) =>
+          shards.map(async (bytes, i) => Buffer.from(await tagger.tag('file', `${i}`, bytes))),
+        ),
+    );
+  assert.equal(await tagsBy(ThreadedTagger), await tagsBy(Tagger));
+});
 
 test('the kernel agrees with BigInt, up to the largest values', () => {
   const factor = Buffer.alloc(FACTOR_SIZE, 0xff).fill(0x7f, 31).fill(0, 32);

@@ -65,10 +65,13 @@ async function fill(job: TagJob, stripe: Stripe, away: Set<string>): Promise<voi
   const tags = new Map<string, Uint8Array>();
   const columns = untagged.map(({ shard }) => shard.column);
   await withVerified(stripe, columns, signal, async (shards) => {
-    for (const [i, { shard }] of untagged.entries()) {
-      if (tags.has(shard.name)) continue;
-      tags.set(shard.name, await tagger.tag(file.id, shard.name, shards[i]!));
-    }
+    // Copies share a name, and are tagged once.
+    const byName = new Map(untagged.map(({ shard }, i) => [shard.name, shards[i]!]));
+    await Promise.all(
+      [...byName].map(async ([name, bytes]) =>
+        tags.set(name, await tagger.tag(file.id, name, bytes)),
+      ),
+    );
   });
   await atPeers(untagged, ({ peer, shard }) =>
     job.putTags(peer, shard.name, tags.get(shard.name)!),

@@ -16,7 +16,7 @@ import { FileRecord } from '../../../crds/internal/file-record.js';
 import { NodeTable } from '../../../crds/internal/node-table.js';
 import { StoragePeer } from '../../../crds/storage-peer.js';
 import { StoredFile } from '../../../crds/stored-file.js';
-import { bundle, WORKER } from '../../../scripts/bundle.js';
+import { bundle, WORKERS } from '../../../scripts/bundle.js';
 import { startControlPlane, type ControlPlane } from '../api-server.js';
 import { Bench } from '../bench.js';
 import { metric, peakMemory, sum, timed, type Groups } from '../meter.js';
@@ -152,7 +152,7 @@ class Roles {
   static async bundled(bench: Bench, plane: ControlPlane): Promise<Roles> {
     const dir = bench.tempDir();
     mkdirSync(join(dir, 'run'));
-    await bundle(dir, { role: 'e2e/bench/role.ts', peer: 'peer-image/main.ts', ...WORKER });
+    await bundle(dir, { role: 'e2e/bench/role.ts', peer: 'peer-image/main.ts', ...WORKERS });
     return new Roles(bench, plane, dir);
   }
 
