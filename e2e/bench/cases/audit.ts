@@ -23,6 +23,8 @@ export async function measure(bench: Bench): Promise<void> {
     await store.local.settle(SETTLE);
   };
 
+  // A peer that gained trust would be asked less, and no longer for enough samples.
+  await store.local.patch(AuditPolicy, 'default', { spec: { cycleLength: 65_536 } });
   await restic.backup(input);
   const sent = new Map(SCHEME_NAMES.map((scheme) => [scheme, [] as number[]]));
   for (let run = 0; run < runs; run++) {
