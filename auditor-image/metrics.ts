@@ -18,6 +18,8 @@ export interface Snapshot {
 export interface AuditMetrics {
   count(peer: string, scheme: string, result: Verdict): void;
   observe(scheme: string, seconds: number): void;
+  /** Times one scheme's part of a visit. */
+  time<T>(scheme: string, work: () => Promise<T>): Promise<T>;
   /** Has `snapshot` called at each scrape, until `signal` aborts. */
   include(snapshot: () => Snapshot, signal: AbortSignal): void;
 }
@@ -45,6 +47,13 @@ export function createAuditMetrics(registry: Registry): AuditMetrics {
     help: 'How long peers took over the challenges that they answered.',
     labelNames: ['scheme'],
     buckets: [0.005, 0.025, 0.1, 0.5, 2.5, 10, 80],
+    registers,
+  });
+  const visits = new Histogram({
+    name: 'ringvault_audit_visit_duration_seconds',
+    help: "How long a scheme's part of a visit took, from reading the index to the last check.",
+    labelNames: ['scheme'],
+    buckets: [0.025, 0.1, 0.5, 2.5, 10, 60, 600, 3600],
     registers,
   });
   const gauges = {
@@ -107,6 +116,10 @@ export function createAuditMetrics(registry: Registry): AuditMetrics {
       challenges.inc({ peer, scheme, result });
     },
     observe: (scheme, seconds) => duration.observe({ scheme }, seconds),
+    time(scheme, work) {
+      const stop = visits.startTimer({ scheme });
+      return work().finally(stop);
+    },
     include(snapshot, signal) {
       sources.add(snapshot);
       signal.addEventListener('abort', () => sources.delete(snapshot));

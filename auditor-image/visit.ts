@@ -42,8 +42,10 @@ export async function visit(context: Visitor, plans: Plan[]): Promise<Evidence[]
   for (const evidence of all) {
     const { plan } = evidence;
     const scope = { ...context, file: plan.file };
-    if (plan.scrub) add(evidence, await scrub(scope, plan.scrub.bytesPerSecond));
-    else if (plan.inventory) add(evidence, await inventory(scope));
+    const { metrics } = context;
+    const rate = plan.scrub?.bytesPerSecond;
+    if (plan.scrub) add(evidence, await metrics.time('Scrub', () => scrub(scope, rate)));
+    else if (plan.inventory) add(evidence, await metrics.time('Inventory', () => inventory(scope)));
     const { results } = await recheck(scope, plan.file.suspects);
     evidence.results.push(...results.filter(({ verdict }) => verdict === 'Failed'));
     if (context.checksRepairs) evidence.mended = await findMended(scope, plan.file);
@@ -76,7 +78,7 @@ async function challenge(
   });
   if (!visits.length) return;
   try {
-    for (const result of await ask(context, scheme, visits)) {
+    for (const result of await context.metrics.time(scheme, () => ask(context, scheme, visits))) {
       files.find(({ plan }) => plan.file.id === result.file)?.results.push(result);
     }
   } catch (error) {

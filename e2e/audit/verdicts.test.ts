@@ -168,6 +168,10 @@ test('clean cycles raise trust, and the metrics follow the peers', async (t) => 
   assert.is((await audit(store, 'file')).result, 'Passed');
   await audit(store, 'file', { now: true });
   assert.equal(await challenges({ scheme: 'Merkle', result: 'Passed' }), [12, 12, 12]);
+  const visits = series(await store.metrics(), 'audit_visit_duration_seconds_count', {
+    scheme: 'Merkle',
+  });
+  assert.equal(visits, [2]);
   assert.equal(series(await store.metrics(), 'peer_trust'), [0.1, 0.1, 0.1]);
   assert.equal(series(await store.metrics(), 'peer_trust_level', { level: 'LowTrust' }), [1, 1, 1]);
   assert.is((await statements(store.resources, 'CleanCycle')).length, 3);

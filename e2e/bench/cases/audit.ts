@@ -36,8 +36,9 @@ export async function measure(bench: Bench): Promise<void> {
       if (scheme !== 'Merkle')
         timings.add(`prepare ${scheme}`, await store.timed(() => use(scheme)));
       for (let i = 0; i < (scheme === 'BLS' ? 1 : AUDITS); i++) {
-        const { sample, bytes } = await audit(store, name, scheme);
-        timings.add(`audit, ${scheme}`, sample);
+        const { request, seconds, bytes } = await audit(store, name, scheme);
+        timings.add(`audit, ${scheme}`, { seconds, cpu: {} });
+        timings.add(`whole request, ${scheme}`, request);
         sent.get(scheme)!.push(bytes);
       }
     }
@@ -57,7 +58,10 @@ export async function measure(bench: Bench): Promise<void> {
   }
 }
 
-/** One visit by the auditor, asked for through the gateway: index, challenges and verdict. */
+/**
+ * `seconds` is the auditor's own time for the index, the challenges and their checks. The `request`
+ * also passes the gateway, takes an inventory and writes the verdict.
+ */
 async function audit(store: BenchStore, name: string, scheme: string) {
   const passes = new RegExp(`scheme="${scheme}".*result="Passed"`, 'i');
   const counters = async (): Promise<number[]> => {
@@ -65,12 +69,13 @@ async function audit(store: BenchStore, name: string, scheme: string) {
     return [
       metric(text, 'ringvault_agent_sent_bytes_total'),
       metric(text, 'ringvault_audit_challenges_total', passes),
+      metric(text, 'ringvault_audit_visit_duration_seconds_sum', new RegExp(`"${scheme}"`)),
     ];
   };
   const before = await counters();
-  const sample = await store.timed(() => store.local.call('POST', name, 'audit'));
-  const [bytes, passed] = (await counters()).map((count, i) => count - before[i]!);
+  const request = await store.timed(() => store.local.call('POST', name, 'audit'));
+  const [bytes, passed, seconds] = (await counters()).map((count, i) => count - before[i]!);
   if (passed! * SAMPLES_PER_CHALLENGE < SAMPLES_NEEDED)
     throw new Error(`only ${passed} ${scheme} challenges passed, too few for 99% certainty`);
-  return { sample, bytes: bytes! };
+  return { request, seconds: seconds!, bytes: bytes! };
 }
