@@ -1,8 +1,11 @@
 import { release } from '../release.js';
 import { copyBytes } from './arena.js';
 
-/** Small enough to stay in the processor's cache, and for malloc to reuse. */
-const PIECE_SIZE = 64 * 1024;
+/**
+ * Small enough to stay in the processor's cache, and for malloc to reuse. Not a whole number of
+ * pages: Node copies each piece to its neighbour, which at that distance is slow on AMD's Zen 3.
+ */
+const PIECE_SIZE = 62 * 1024;
 
 /** Runs a stream cipher over `bytes`, in place. `cipher` gives up the buffers that it returns. */
 export function transform(bytes: Buffer, cipher: (piece: Uint8Array) => Uint8Array): void {
