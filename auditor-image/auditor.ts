@@ -26,6 +26,8 @@ export interface AuditorOptions extends Basics {
 
 export interface RunningAuditor {
   url: string;
+  /** Its ring as it sees it now, which follows the Leases a moment late. */
+  members(): readonly string[];
   close(): Promise<void>;
 }
 
@@ -58,7 +60,7 @@ export async function startAuditor(options: AuditorOptions): Promise<RunningAudi
         log.warn(`could not write the last tallies: ${messageOf(error)}`),
       );
     };
-    return { url, close: () => (closed ??= close()) };
+    return { url, members: () => membership.members(), close: () => (closed ??= close()) };
   } catch (error) {
     stop.abort();
     await server.close();

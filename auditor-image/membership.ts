@@ -64,6 +64,11 @@ export class Membership {
     this.#options.signal.addEventListener('abort', () => clearInterval(timer));
   }
 
+  /** The auditors among which this one divides its policy's files. */
+  members(): readonly string[] {
+    return this.#ring(this.#options.self.policyName).members;
+  }
+
   /** Which of a policy's auditors a file, or any other key, belongs to. */
   ownerOf(key: string, policyName = this.#options.self.policyName): Auditor | undefined {
     const owner = this.#ring(policyName).ownerOf(key);

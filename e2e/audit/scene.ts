@@ -89,9 +89,11 @@ export async function startRing(t, store, optionsOf = () => ({})) {
   const auditors = [];
   for (const name of NAMES) auditors.push(await addAuditor(t, store, name, optionsOf(name)));
   const owners = new Ownership(NAMES);
-  await until('each auditor knows its share', async () => {
+  await until('each auditor knows the others, and its share', async () => {
     const ids = (await store.resources.list(FileRecord)).map(({ metadata }) => metadata.name);
-    for (const { identity, metrics } of auditors) {
+    for (const { identity, members, metrics } of auditors) {
+      // A share alone does not show it: a smaller ring can give an auditor as many files.
+      assert.equal([...members()].sort(), NAMES);
       const share = ids.filter((id) => owners.ownerOf(id) === identity).length;
       assert.equal(series(await metrics(), 'audit_files'), [share]);
     }
